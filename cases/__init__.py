@@ -1,0 +1,1 @@
+"""The shipped example cases, one directory each."""

@@ -1,0 +1,1 @@
+"""Gmsh geometry turned into meshes with named regions."""

@@ -1,0 +1,1 @@
+"""Deterministic physics, in N, mm and MPa. One subpackage per subject."""

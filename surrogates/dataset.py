@@ -1,0 +1,99 @@
+"""The dataset of model runs: one SQLite file, in which a run is found again by its model and inputs.
+
+Format 1 (`PRAGMA user_version`) is the table below. `model` identifies the model's kind, options and
+version. `inputs` and `outputs` are JSON objects; a failed run has an `error` and no outputs. A `pinned`
+run was added on request, and joins the training of every surrogate that it fits.
+"""
+
+import hashlib
+import json
+import sqlite3
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+FORMAT = 1
+
+_SCHEMA = f"""
+BEGIN IMMEDIATE;
+CREATE TABLE IF NOT EXISTS runs (
+    model TEXT NOT NULL, key BLOB NOT NULL, inputs TEXT NOT NULL, outputs TEXT NOT NULL,
+    error TEXT, seconds REAL NOT NULL, pinned INTEGER NOT NULL, PRIMARY KEY (model, key)
+);
+PRAGMA user_version = {FORMAT};
+COMMIT;
+"""
+_FIELDS = "inputs, outputs, error, seconds, pinned"
+
+
+class DatasetError(Exception):
+    """The file is not a dataset that this release can read."""
+
+
+@dataclass(frozen=True)
+class Run:
+    """One evaluation of a model."""
+
+    inputs: dict[str, float]
+    outputs: dict[str, float] = field(default_factory=dict)
+    error: str | None = None
+    seconds: float = 0.0
+    pinned: bool = False
+
+
+def run_key(inputs: Mapping[str, float]) -> bytes:
+    """A digest of the inputs to 12 digits, so that the last bit of a unit conversion does not matter."""
+    text = ",".join(f"{name}={inputs[name] + 0.0:.11e}" for name in sorted(inputs))
+    return hashlib.blake2b(text.encode(), digest_size=16).digest()
+
+
+class Dataset:
+    """The runs of one model in a dataset file, which is created if it is absent."""
+
+    def __init__(self, path: Path, model: str) -> None:
+        self.path, self._model = path, model
+        self._db = sqlite3.connect(path, timeout=600)
+        try:
+            version = self._db.execute("PRAGMA user_version").fetchone()[0]
+            if version == 0:
+                self._db.executescript(_SCHEMA)
+        except sqlite3.OperationalError:
+            self.close()
+            raise
+        except sqlite3.DatabaseError as error:
+            self.close()
+            raise DatasetError(f"{path}: cannot be read as a dataset ({error}); move it away to start anew") from error
+        if version > FORMAT:
+            self.close()
+            raise DatasetError(f"{path}: has format {version}, and this release reads {FORMAT}; upgrade Hoopline")
+
+    def close(self) -> None:
+        self._db.close()
+
+    def find(self, inputs: Mapping[str, float]) -> Run | None:
+        query = f"SELECT {_FIELDS} FROM runs WHERE model = ? AND key = ?"
+        row = self._db.execute(query, (self._model, run_key(inputs))).fetchone()
+        return None if row is None else _run(row)
+
+    def runs(self, *, pinned_only: bool = False) -> list[Run]:
+        """The model's runs, in an order that does not depend on when they finished."""
+        query = f"SELECT {_FIELDS} FROM runs WHERE model = ? AND pinned >= ? ORDER BY key"
+        return [_run(row) for row in self._db.execute(query, (self._model, pinned_only))]
+
+    def runs_of_other_models(self) -> int:
+        return int(self._db.execute("SELECT count(*) FROM runs WHERE model != ?", (self._model,)).fetchone()[0])
+
+    def add(self, runs: Iterable[Run], *, replace_all: bool = False) -> None:
+        """Store the runs in one transaction, in place of all the model's earlier ones if `replace_all`."""
+        rows = [
+            (self._model, run_key(r.inputs), json.dumps(r.inputs), json.dumps(r.outputs), r.error, r.seconds, r.pinned)
+            for r in runs
+        ]
+        with self._db:
+            if replace_all:
+                self._db.execute("DELETE FROM runs WHERE model = ?", (self._model,))
+            self._db.executemany("INSERT OR REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
+
+
+def _run(row: tuple[str, str, str | None, float, int]) -> Run:
+    return Run(json.loads(row[0]), json.loads(row[1]), row[2], row[3], bool(row[4]))

@@ -1,0 +1,65 @@
+"""Maximum-likelihood hyperparameters for Kriging with a constant trend and a Gaussian kernel.
+
+    correlation(x, x') = exp(-sum theta_k (x_k - x'_k)^2) + nugget [x = x']
+
+Each output column's trend and process variance are profiled out (Sacks et al. 1989). All derivatives come from one
+inverse and two matrix products, which is what makes tens of inputs affordable.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import lapack
+from scipy.optimize import minimize
+
+from .arrays import Array
+
+THETA_BOUNDS = (1e-9, 1e2)
+# The nugget keeps the matrix invertible, and lets the fit pass smoothly by a kink in the response.
+_NUGGET_BOUNDS = (1e-10, 1e-1)
+
+
+@dataclass(frozen=True)
+class Hyperparameters:
+    """`theta` applies to standardised inputs. `deviance` is -2 log likelihood, up to a constant."""
+
+    theta: Array
+    nugget: float
+    deviance: float = np.inf
+
+
+def deviance(logs: Array, x: Array, y: Array) -> tuple[float, Array]:
+    """The deviance per column of y at log(theta..., nugget), and its gradient."""
+    (count, columns), nugget = y.shape, np.exp(logs[-1])
+    scaled = x * np.exp(logs[:-1] / 2)
+    squares = (scaled * scaled).sum(axis=1)
+    kernel = np.exp(2 * scaled @ scaled.T - squares - squares[:, None])
+    factor, failed = lapack.dpotrf(kernel + nugget * np.eye(count), lower=True)
+    if failed:
+        return 1e10, np.zeros_like(logs)
+    solved = lapack.dpotrs(factor, np.column_stack([y, np.ones(count)]), lower=True)[0]
+    trend = solved[:, :-1].sum(axis=0) / solved[:, -1].sum()
+    weights = solved[:, :-1] - trend * solved[:, -1:]
+    variance = np.maximum(((y - trend) * weights).mean(axis=0), 1e-300)
+
+    lower = lapack.dpotri(factor, lower=True)[0]
+    sensitivity = lower + np.tril(lower, -1).T - weights @ (weights / (columns * variance)).T
+    by_nugget = nugget * np.trace(sensitivity)
+    sensitivity *= kernel
+    by_theta = 2 * ((sensitivity @ scaled) * scaled).sum(axis=0) - 2 * sensitivity.sum(axis=0) @ scaled**2
+    value = count * np.log(variance).mean() + 2 * np.log(np.diag(factor)).sum()
+    return float(value), np.append(by_theta, by_nugget)
+
+
+def most_likely(x: Array, y: Array) -> Hyperparameters:
+    """Search from a smooth and from a rough start, for standardised inputs x and the columns of y."""
+    inputs = x.shape[1]
+    bounds = np.log([THETA_BOUNDS] * inputs + [_NUGGET_BOUNDS])
+    starts = [np.log([total / inputs] * inputs + [1e-4]) for total in (0.03, 1.0)]
+    options = {"maxiter": 150, "ftol": 1e-6}
+    searches = [
+        minimize(deviance, start, args=(x, y), jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+        for start in starts
+    ]
+    best = min(searches, key=lambda search: search.fun)
+    return Hyperparameters(np.clip(np.exp(best.x[:-1]), *THETA_BOUNDS), float(np.exp(best.x[-1])), float(best.fun))

@@ -1,0 +1,177 @@
+"""Train a surrogate until it predicts new runs well enough, in the body of the population and in its tails.
+
+Each round draws runs from the regions that matter, as the current surrogate sees them. The runs first
+test that surrogate, which has not seen them, and then join the training set.
+"""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .arrays import Array
+from .designs import covering_design
+from .surrogate import Surrogate
+from .tails import tail_levels
+from .validation import Check
+
+Columns = dict[str, Array]
+BODY = "body"
+
+_LEAST_PER_TAIL = 3
+
+
+class TooFewRunsError(RuntimeError):
+    """Too few runs succeeded to train and check a surrogate."""
+
+
+@dataclass(frozen=True)
+class Tail:
+    """Where `score` of the inputs and `outputs` is high: down to `probability`, or up to `limit`.
+
+    `weight` is its share of each round's runs.
+    """
+
+    name: str
+    outputs: tuple[str, ...]
+    score: Callable[[Columns], Array]
+    probability: float
+    limit: float = np.inf
+    weight: int = 1
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What to learn.
+
+    to_inputs: (rows, inputs) standard normal points to the named random inputs.
+    run: named inputs to the model's columns, which are NaN where a run failed.
+    reach: (2, inputs) the least and greatest standard normal value to cover.
+    """
+
+    to_inputs: Callable[[Array], Columns]
+    run: Callable[[Columns], Columns]
+    reach: Array
+    outputs: Sequence[str]
+    tails: Sequence[Tail] = ()
+    positive: Collection[str] = ()
+    extra_inputs: Columns = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Round:
+    """The checks of the surrogate that was trained on `runs` runs."""
+
+    runs: int
+    checks: list[Check]
+
+    @property
+    def worst(self) -> Check:
+        return max(self.checks, key=lambda check: check.error)
+
+
+@dataclass(frozen=True)
+class Training:
+    """The final surrogate, trained on all runs; the last round checked it just before its own runs were added."""
+
+    surrogate: Surrogate
+    rounds: list[Round]
+    inputs: Columns
+    columns: Columns
+    converged: bool
+
+    def rms(self, output: str, region: str) -> float:
+        """The latest error in a region, or the output's largest if the region had no check."""
+        errors = {check.region: check.rms for check in self.rounds[-1].checks if check.output == output}
+        return errors.get(region, max(errors.values()))
+
+
+def default_initial_runs(inputs: int, most_runs: int) -> int:
+    return min(max(3 * inputs, 20), most_runs // 2)
+
+
+def train(problem: Problem, *, initial_runs: int, most_runs: int, tolerance: float, seed: int) -> Training:
+    """Run a covering design, then rounds of checks, until every check is within `tolerance`."""
+    rng = np.random.default_rng([seed, 1])
+    inputs = problem.to_inputs(covering_design(initial_runs, problem.reach, rng))
+    inputs = _joined(inputs, problem.extra_inputs) if problem.extra_inputs else inputs
+    columns = problem.run(inputs)
+    surrogate = _fit(problem, inputs, columns)
+
+    rounds: list[Round] = []
+    spare = most_runs - initial_runs
+    while True:
+        regions = _check_points(problem, surrogate, spare, rng)
+        new_inputs = problem.to_inputs(np.vstack(list(regions.values())))
+        new_columns = problem.run(new_inputs)
+        region = np.repeat(list(regions), [len(points) for points in regions.values()])
+        checks = _checks(problem, surrogate, new_inputs, new_columns, region, rng)
+        rounds.append(Round(len(columns[problem.outputs[0]]), checks))
+
+        inputs, columns = _joined(inputs, new_inputs), _joined(columns, new_columns)
+        surrogate = _fit(problem, inputs, columns)
+        spare -= len(region)
+        converged = rounds[-1].worst.error <= tolerance
+        if converged or spare < len(region) * 2 / 3:
+            return Training(surrogate, rounds, inputs, columns, converged)
+
+
+def _joined(first: Mapping[str, Array], second: Mapping[str, Array]) -> Columns:
+    rows = [len(next(iter(table.values()))) for table in (first, second)]
+    return {
+        name: np.concatenate([t.get(name, np.full(n, np.nan)) for t, n in zip((first, second), rows, strict=True)])
+        for name in {**first, **second}
+    }
+
+
+def _succeeded(problem: Problem, columns: Columns) -> np.ndarray:
+    return np.asarray(np.isfinite([columns[name] for name in problem.outputs]).all(axis=0))
+
+
+def _fit(problem: Problem, inputs: Columns, columns: Columns) -> Surrogate:
+    good = _succeeded(problem, columns)
+    if good.sum() < max(len(good) / 2, 3):
+        raise TooFewRunsError(f"only {good.sum()} of {len(good)} training runs succeeded")
+    inputs, columns = ({name: values[good] for name, values in table.items()} for table in (inputs, columns))
+    return Surrogate.fit(inputs, columns, problem.outputs, positive=problem.positive)
+
+
+def _check_points(problem: Problem, surrogate: Surrogate, spare: int, rng: np.random.Generator) -> dict[str, Array]:
+    """Standard normal points by region, no more than `spare` in all."""
+    dimension = problem.reach.shape[1]
+    wanted = np.array([10, *(_LEAST_PER_TAIL * tail.weight for tail in problem.tails)])
+    # Take turns, so that a small budget is shared by all regions.
+    turns = np.argsort(np.concatenate([np.arange(count) / count for count in wanted]), kind="stable")[:spare]
+    counts = np.bincount(np.repeat(np.arange(len(wanted)), wanted)[turns], minlength=len(wanted))
+    regions = {BODY: rng.standard_normal((counts[0], dimension))}
+    for tail, count in zip(problem.tails, counts[1:], strict=True):
+
+        def score(points: Array, tail: Tail = tail) -> Array:
+            inputs = problem.to_inputs(np.clip(points, *problem.reach))
+            return tail.score(inputs | surrogate.predict(inputs, tail.outputs))
+
+        if count:
+            deepest = tail_levels(score, dimension, tail.probability, rng, limit=tail.limit)[::-1][:3]
+            picks = [deepest[(0, 1, 0, 2)[k % 4] % len(deepest)] for k in range(count)]
+            regions[tail.name] = np.array([level[rng.integers(len(level))] for level in picks])
+    return {name: np.clip(points, *problem.reach) for name, points in regions.items()}
+
+
+def _checks(
+    problem: Problem,
+    surrogate: Surrogate,
+    inputs: Columns,
+    columns: Columns,
+    region: np.ndarray,
+    rng: np.random.Generator,
+) -> list[Check]:
+    sample = np.clip(rng.standard_normal((2000, problem.reach.shape[1])), *problem.reach)
+    scatter = {name: float(values.std()) for name, values in surrogate.predict(problem.to_inputs(sample)).items()}
+    predicted, good = surrogate.predict(inputs), _succeeded(problem, columns)
+    if not good[region == BODY].any():
+        raise TooFewRunsError("every run that was to check the surrogate failed")
+    checks = []
+    for name, outputs in [(BODY, problem.outputs), *((tail.name, tail.outputs) for tail in problem.tails)]:
+        if (rows := good & (region == name)).any():
+            checks += [Check(out, name, columns[out][rows], predicted[out][rows], scatter[out]) for out in outputs]
+    return checks
