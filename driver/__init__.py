@@ -1,1 +1,15 @@
-""
+"""Run Hoopline cases from Python.
+
+    from hoopline.driver import run
+    summary = run("cases/flowline")
+    print(summary)                      # what the command line prints
+    summary["failure_probability"]      # what summary.json holds
+
+The names in `__all__` are the public API; the modules below are not.
+"""
+
+from .api import check, run
+from .errors import CaseError, RunError
+from .results.summary import Summary
+
+__all__ = ["CaseError", "RunError", "Summary", "check", "run"]

@@ -62,10 +62,14 @@ class Dataset:
             raise
         except sqlite3.DatabaseError as error:
             self.close()
-            raise DatasetError(f"{path}: cannot be read as a dataset ({error}); move it away to start anew") from error
+            raise DatasetError(
+                f"{path}: cannot be read as a dataset ({error}); move it away to start anew"
+            ) from error
         if version > FORMAT:
             self.close()
-            raise DatasetError(f"{path}: has format {version}, and this release reads {FORMAT}; upgrade Hoopline")
+            raise DatasetError(
+                f"{path}: has format {version}, and this release reads {FORMAT}; upgrade Hoopline"
+            )
 
     def close(self) -> None:
         self._db.close()
@@ -81,12 +85,22 @@ class Dataset:
         return [_run(row) for row in self._db.execute(query, (self._model, pinned_only))]
 
     def runs_of_other_models(self) -> int:
-        return int(self._db.execute("SELECT count(*) FROM runs WHERE model != ?", (self._model,)).fetchone()[0])
+        return int(
+            self._db.execute("SELECT count(*) FROM runs WHERE model != ?", (self._model,)).fetchone()[0]
+        )
 
     def add(self, runs: Iterable[Run], *, replace_all: bool = False) -> None:
         """Store the runs in one transaction, in place of all the model's earlier ones if `replace_all`."""
         rows = [
-            (self._model, run_key(r.inputs), json.dumps(r.inputs), json.dumps(r.outputs), r.error, r.seconds, r.pinned)
+            (
+                self._model,
+                run_key(r.inputs),
+                json.dumps(r.inputs),
+                json.dumps(r.outputs),
+                r.error,
+                r.seconds,
+                r.pinned,
+            )
             for r in runs
         ]
         with self._db:

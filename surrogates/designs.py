@@ -8,24 +8,24 @@ from .arrays import Array
 _CANDIDATE_DESIGNS = 50
 
 
-def latin_hypercube(runs: int, inputs: int, rng: np.random.Generator) -> Array:
-    """(runs, inputs) midpoints of strata in the unit cube: the best spread of several random pairings."""
+def latin_hypercube(runs: int, inputs: int, rng: np.random.Generator, *, centred: bool = False) -> Array:
+    """(runs, inputs) points in the unit cube, optionally mid-stratum: the best spread of several random pairings."""
     from scipy.spatial.distance import pdist
     from scipy.stats import qmc
 
-    sampler = qmc.LatinHypercube(inputs, scramble=False, rng=rng)
+    sampler = qmc.LatinHypercube(inputs, scramble=not centred, rng=rng)
     candidates = [sampler.random(runs) for _ in range(_CANDIDATE_DESIGNS if 1 < runs <= 1000 else 1)]
     return np.asarray(max(candidates, key=lambda design: pdist(design).min() if runs > 1 else 0))
 
 
-def covering_design(runs: int, reach: Array, rng: np.random.Generator) -> Array:
+def covering_design(runs: int, reach: Array, rng: np.random.Generator, *, centred: bool = True) -> Array:
     """A Latin hypercube that is densest at the centre and extends to the (2, inputs) `reach` on each side.
 
     A plain one stops near 2.5 standard deviations, and a surrogate built on it would extrapolate for
     every rare event.
     """
-    z = ndtri(latin_hypercube(runs, reach.shape[1], rng))
+    z = ndtri(latin_hypercube(runs, reach.shape[1], rng, centred=centred))
     edge = max(float(ndtri(1 - 0.5 / runs)), 1.0)
     stretch = np.where(z < 0, -reach[0], reach[1]) / edge
     centre = np.minimum(stretch, 1.4)
-    return np.asarray(z * (centre + (stretch - centre) * (z / edge) ** 2))
+    return np.clip(z * (centre + (stretch - centre) * (z / edge) ** 2), *reach)

@@ -4,7 +4,6 @@ SMT solves for the trend and weights. Its own prediction allocates rows x runs x
 is evaluated here in cache-sized blocks. Several columns may share one kernel, at almost no extra cost.
 """
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,13 +35,16 @@ class Kriging:
 
     def __init__(self, x: Array, y: Array, scales: Scales, hyperparameters: Hyperparameters) -> None:
         self.x, self.y, self.scales, self.hyperparameters = x, y, scales, hyperparameters
-        model = self.smt_model()
-        self._offset, self._stretch = model.X_offset, np.sqrt(model.optimal_theta) / model.X_scale
-        centres = (scales.inputs(x) - self._offset) * self._stretch
+        self._active = np.flatnonzero(hyperparameters.theta)
+        models = [self.smt_model(column) for column in range(y.shape[1])]
+        self._offset, self._stretch = models[0].X_offset, np.sqrt(models[0].optimal_theta) / models[0].X_scale
+        centres = (self.features(x) - self._offset) * self._stretch
         # -|p - c|^2 as one product: [p, |p|^2, 1] . [2c, -1, -|c|^2]
         self._centres = np.vstack([2 * centres.T, -np.ones(len(x)), -(centres**2).sum(axis=1)])
-        self._weights = model.optimal_par["gamma"] * model.y_std
-        self._trend = model.y_mean + model.optimal_par["beta"][0] * model.y_std
+        self._weights = np.hstack([model.optimal_par["gamma"] * model.y_std for model in models])
+        self._trend = np.hstack(
+            [model.y_mean + model.optimal_par["beta"][0] * model.y_std for model in models]
+        )
 
     @classmethod
     def fit(cls, x: Array, y: Array, *, positive: NDArray[np.bool_] | None = None) -> "Kriging":
@@ -51,9 +53,10 @@ class Kriging:
         `positive` marks the inputs that can never be zero or negative.
         """
         plain = Scales(np.zeros(x.shape[1], dtype=bool), log_outputs=False)
-        # A logarithm would tear apart an input that comes close to zero.
+        # A logarithm would tear apart an input, or one of several columns, that comes close to zero.
         spread_well = x.min(axis=0) > 1e-3 * np.median(x, axis=0)
-        logs = Scales(plain.log_inputs if positive is None else positive & spread_well, bool((y > 0).all()))
+        comparable = (y > 0.05 * y.max(axis=1, keepdims=True)).all() and (y > 0).all()
+        logs = Scales(plain.log_inputs if positive is None else positive & spread_well, bool(comparable))
         fits = []
         for scales in (plain, logs) if logs.log_outputs or logs.log_inputs.any() else (plain,):
             points, values = scales.inputs(x), scales.outputs(y)
@@ -66,8 +69,8 @@ class Kriging:
 
     def predict(self, x: Array) -> Array:
         """The (rows, columns) values at (rows, inputs) points."""
-        points = np.ones((len(x), x.shape[1] + 2))
-        scaled = np.multiply(self.scales.inputs(x) - self._offset, self._stretch, out=points[:, :-2])
+        points = np.ones((len(x), len(self._active) + 2), order="F")
+        scaled = np.multiply(self.features(x) - self._offset, self._stretch, out=points[:, :-2])
         points[:, -2] = np.einsum("ij,ij->i", scaled, scaled)
         values = np.empty((len(x), self._weights.shape[1]))
         for start in range(0, len(x), _BLOCK):
@@ -76,23 +79,27 @@ class Kriging:
         values += self._trend
         return np.exp(values, out=values) if self.scales.log_outputs else values
 
-    def smt_model(self) -> Any:
-        """The trained `smt.surrogate_models.KRG`, which works on the transformed inputs and outputs."""
+    def features(self, x: Array) -> Array:
+        """The inputs that matter, on the scales on which they are learnt."""
+        chosen = np.asarray(x.T[self._active], dtype=float)
+        for row in np.flatnonzero(self.scales.log_inputs[self._active]):
+            np.log(chosen[row], out=chosen[row])
+        return chosen.T
+
+    def smt_model(self, column: int = 0) -> Any:
+        """One column's trained `smt.surrogate_models.KRG`, from `features` to the output or its logarithm."""
         from smt.surrogate_models import KRG
 
         model = KRG(
-            theta0=self.hyperparameters.theta,
+            theta0=self.hyperparameters.theta[self._active],
             theta_bounds=list(THETA_BOUNDS),
             nugget=self.hyperparameters.nugget,
             hyper_opt="NoOp",
             n_start=1,
             print_global=False,
         )
-        with warnings.catch_warnings():
-            # Sharing the kernel between columns is intended.
-            warnings.filterwarnings("ignore", message=".*multiple output")
-            model.set_training_values(self.scales.inputs(self.x), self.scales.outputs(self.y))
-            model.train()
+        model.set_training_values(self.features(self.x), self.scales.outputs(self.y[:, column]))
+        model.train()
         return model
 
     def to_record(self) -> dict[str, Any]:

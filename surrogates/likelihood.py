@@ -17,11 +17,12 @@ from .arrays import Array
 THETA_BOUNDS = (1e-9, 1e2)
 # The nugget keeps the matrix invertible, and lets the fit pass smoothly by a kink in the response.
 _NUGGET_BOUNDS = (1e-10, 1e-1)
+_NO_EVIDENCE = 0.5
 
 
 @dataclass(frozen=True)
 class Hyperparameters:
-    """`theta` applies to standardised inputs. `deviance` is -2 log likelihood, up to a constant."""
+    """`theta` applies to standardised inputs, and is 0 for an idle one. `deviance` is -2 log likelihood, up to a constant."""
 
     theta: Array
     nugget: float
@@ -62,4 +63,11 @@ def most_likely(x: Array, y: Array) -> Hyperparameters:
         for start in starts
     ]
     best = min(searches, key=lambda search: search.fun)
-    return Hyperparameters(np.clip(np.exp(best.x[:-1]), *THETA_BOUNDS), float(np.exp(best.x[-1])), float(best.fun))
+    logs, value = best.x, float(best.fun)
+    # Drop the inputs that the data can do without; the strongest always stays.
+    for k in np.argsort(logs[:-1])[:-1]:
+        trial = np.where(np.arange(inputs + 1) == k, -np.inf, logs)
+        if (without := deviance(trial, x, y)[0]) < value + _NO_EVIDENCE:
+            logs, value = trial, without
+    theta = np.where(np.isfinite(logs[:-1]), np.clip(np.exp(logs[:-1]), *THETA_BOUNDS), 0.0)
+    return Hyperparameters(theta, float(np.exp(logs[-1])), value)

@@ -18,7 +18,9 @@ from .validation import Check
 Columns = dict[str, Array]
 BODY = "body"
 
-_LEAST_PER_TAIL = 3
+_BODY_RUNS = 8
+# Runs per round in a tail that was within tolerance last time, and in one that was not.
+_TAIL_RUNS = {True: 2, False: 4}
 
 
 class TooFewRunsError(RuntimeError):
@@ -29,12 +31,12 @@ class TooFewRunsError(RuntimeError):
 class Tail:
     """Where `score` of the inputs and `outputs` is high: down to `probability`, or up to `limit`.
 
-    `weight` is its share of each round's runs.
+    `score` also gets the standard deviation of each name. `weight` is the tail's share of each round's runs.
     """
 
     name: str
     outputs: tuple[str, ...]
-    score: Callable[[Columns], Array]
+    score: Callable[[Columns, dict[str, float]], Array]
     probability: float
     limit: float = np.inf
     weight: int = 1
@@ -69,6 +71,9 @@ class Round:
     def worst(self) -> Check:
         return max(self.checks, key=lambda check: check.error)
 
+    def error(self, region: str) -> float:
+        return max((check.error for check in self.checks if check.region == region), default=np.inf)
+
 
 @dataclass(frozen=True)
 class Training:
@@ -101,11 +106,14 @@ def train(problem: Problem, *, initial_runs: int, most_runs: int, tolerance: flo
     rounds: list[Round] = []
     spare = most_runs - initial_runs
     while True:
-        regions = _check_points(problem, surrogate, spare, rng)
+        scatter = _scatter(problem, surrogate, rng)
+        met = {tail.name: bool(rounds) and rounds[-1].error(tail.name) <= tolerance for tail in problem.tails}
+        wanted = [_BODY_RUNS, *(_TAIL_RUNS[met[tail.name]] * tail.weight for tail in problem.tails)]
+        regions = _check_points(problem, surrogate, scatter, _shared(wanted, spare), rng)
         new_inputs = problem.to_inputs(np.vstack(list(regions.values())))
         new_columns = problem.run(new_inputs)
         region = np.repeat(list(regions), [len(points) for points in regions.values()])
-        checks = _checks(problem, surrogate, new_inputs, new_columns, region, rng)
+        checks = _checks(problem, surrogate, new_inputs, new_columns, region, scatter)
         rounds.append(Round(len(columns[problem.outputs[0]]), checks))
 
         inputs, columns = _joined(inputs, new_inputs), _joined(columns, new_columns)
@@ -119,7 +127,9 @@ def train(problem: Problem, *, initial_runs: int, most_runs: int, tolerance: flo
 def _joined(first: Mapping[str, Array], second: Mapping[str, Array]) -> Columns:
     rows = [len(next(iter(table.values()))) for table in (first, second)]
     return {
-        name: np.concatenate([t.get(name, np.full(n, np.nan)) for t, n in zip((first, second), rows, strict=True)])
+        name: np.concatenate(
+            [t.get(name, np.full(n, np.nan)) for t, n in zip((first, second), rows, strict=True)]
+        )
         for name in {**first, **second}
     }
 
@@ -136,19 +146,33 @@ def _fit(problem: Problem, inputs: Columns, columns: Columns) -> Surrogate:
     return Surrogate.fit(inputs, columns, problem.outputs, positive=problem.positive)
 
 
-def _check_points(problem: Problem, surrogate: Surrogate, spare: int, rng: np.random.Generator) -> dict[str, Array]:
-    """Standard normal points by region, no more than `spare` in all."""
-    dimension = problem.reach.shape[1]
-    wanted = np.array([10, *(_LEAST_PER_TAIL * tail.weight for tail in problem.tails)])
-    # Take turns, so that a small budget is shared by all regions.
+def _scatter(problem: Problem, surrogate: Surrogate, rng: np.random.Generator) -> dict[str, float]:
+    """The standard deviation of every input and output."""
+    inputs = problem.to_inputs(np.clip(rng.standard_normal((2000, problem.reach.shape[1])), *problem.reach))
+    return {name: float(values.std()) for name, values in (inputs | surrogate.predict(inputs)).items()}
+
+
+def _shared(wanted: list[int], spare: int) -> list[int]:
+    """The wanted counts, cut in proportion to no more than `spare` in all."""
     turns = np.argsort(np.concatenate([np.arange(count) / count for count in wanted]), kind="stable")[:spare]
-    counts = np.bincount(np.repeat(np.arange(len(wanted)), wanted)[turns], minlength=len(wanted))
+    return np.bincount(np.repeat(np.arange(len(wanted)), wanted)[turns], minlength=len(wanted)).tolist()
+
+
+def _check_points(
+    problem: Problem,
+    surrogate: Surrogate,
+    scatter: dict[str, float],
+    counts: list[int],
+    rng: np.random.Generator,
+) -> dict[str, Array]:
+    """Standard normal points by region: `counts` of them in the body and in each tail."""
+    dimension = problem.reach.shape[1]
     regions = {BODY: rng.standard_normal((counts[0], dimension))}
     for tail, count in zip(problem.tails, counts[1:], strict=True):
 
         def score(points: Array, tail: Tail = tail) -> Array:
             inputs = problem.to_inputs(np.clip(points, *problem.reach))
-            return tail.score(inputs | surrogate.predict(inputs, tail.outputs))
+            return tail.score(inputs | surrogate.predict(inputs, tail.outputs), scatter)
 
         if count:
             deepest = tail_levels(score, dimension, tail.probability, rng, limit=tail.limit)[::-1][:3]
@@ -163,15 +187,15 @@ def _checks(
     inputs: Columns,
     columns: Columns,
     region: np.ndarray,
-    rng: np.random.Generator,
+    scatter: dict[str, float],
 ) -> list[Check]:
-    sample = np.clip(rng.standard_normal((2000, problem.reach.shape[1])), *problem.reach)
-    scatter = {name: float(values.std()) for name, values in surrogate.predict(problem.to_inputs(sample)).items()}
     predicted, good = surrogate.predict(inputs), _succeeded(problem, columns)
     if not good[region == BODY].any():
         raise TooFewRunsError("every run that was to check the surrogate failed")
     checks = []
     for name, outputs in [(BODY, problem.outputs), *((tail.name, tail.outputs) for tail in problem.tails)]:
         if (rows := good & (region == name)).any():
-            checks += [Check(out, name, columns[out][rows], predicted[out][rows], scatter[out]) for out in outputs]
+            checks += [
+                Check(out, name, columns[out][rows], predicted[out][rows], scatter[out]) for out in outputs
+            ]
     return checks

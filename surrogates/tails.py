@@ -16,7 +16,12 @@ _STEPS_PER_POINT = 2
 
 
 def tail_levels(
-    score: Callable[[Array], Array], inputs: int, probability: float, rng: np.random.Generator, *, limit: float = np.inf
+    score: Callable[[Array], Array],
+    inputs: int,
+    probability: float,
+    rng: np.random.Generator,
+    *,
+    limit: float = np.inf,
 ) -> list[Array]:
     """For each level, (points, inputs) that are just in the score's top 1e-1, 1e-2, ... down to `probability`.
 

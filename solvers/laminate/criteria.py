@@ -31,7 +31,7 @@ def _uniaxial(name: str, stress: Array, tension: Scalar, compression: Scalar) ->
 
 def max_stress(stress: Array, ply: Orthotropic) -> Modes:
     modes = _uniaxial("fibre", stress[0], ply.Xt, ply.Xc) | _uniaxial("matrix", stress[1], ply.Yt, ply.Yc)
-    modes["in-plane shear"] = np.abs(stress[2]) / ply.S12
+    modes |= {"in-plane shear (+)": stress[2] / ply.S12, "in-plane shear (-)": stress[2] / -ply.S12}
     if len(stress) == 6:
         modes |= _uniaxial("interlaminar", stress[3], ply.Zt, ply.Zc)
         modes["interlaminar shear"] = np.maximum(np.abs(stress[4]) / ply.S13, np.abs(stress[5]) / ply.S23)
@@ -80,7 +80,9 @@ def puck(stress: Array, ply: Orthotropic) -> Modes:
     # Broken fibres weaken the matrix: from fibre exposure s, along an ellipse, to m at fibre failure.
     s, k = ply.puck_s, (1 - ply.puck_s) / np.sqrt(1 - ply.puck_m**2)
     root = np.sqrt(np.maximum(fibre**2 + matrix**2 * (k * k - s * s), 0))
-    weakened = np.divide(fibre**2 + (k * matrix) ** 2, s * fibre + k * root, out=matrix, where=fibre > s * matrix)
+    weakened = np.divide(
+        fibre**2 + (k * matrix) ** 2, s * fibre + k * root, out=matrix, where=fibre > s * matrix
+    )
     return modes | {name: weakened * chosen for name, chosen in is_mode.items()}
 
 
@@ -100,7 +102,11 @@ def _puck_in_plane(stress: Array, ply: Orthotropic) -> tuple[Array, dict[str, np
     exposure = np.sqrt(shear**2 + (np.maximum(stress[1], 0) / ply.Yt - friction) ** 2) + friction
     wedge = stress[1] / -ply.Yc
     np.divide((shear / (2 + 2 * p22)) ** 2 + wedge**2, wedge, out=exposure, where=is_c)
-    return exposure, {"matrix tension (A)": is_a, "matrix shear (B)": ~is_a & ~is_c, "matrix compression (C)": is_c}
+    return exposure, {
+        "matrix tension (A)": is_a,
+        "matrix shear (B)": ~is_a & ~is_c,
+        "matrix compression (C)": is_c,
+    }
 
 
 def _puck_action_plane(stress: Array, ply: Orthotropic) -> tuple[Array, dict[str, np.ndarray]]:
@@ -119,7 +125,9 @@ def _puck_action_plane(stress: Array, ply: Orthotropic) -> tuple[Array, dict[str
     step = np.pi / _FRACTURE_PLANES
     scan = np.array([on_plane(step * k)[0] for k in range(_FRACTURE_PLANES)])
     best = scan.argmax(axis=0)[None]
-    left, peak, right = (np.take_along_axis(scan, (best + k) % _FRACTURE_PLANES, axis=0)[0] for k in (-1, 0, 1))
+    left, peak, right = (
+        np.take_along_axis(scan, (best + k) % _FRACTURE_PLANES, axis=0)[0] for k in (-1, 0, 1)
+    )
     vertex = (right - left) / np.maximum(2 * (2 * peak - left - right), 1e-300)
     exposure, normal = on_plane(step * (best[0] + vertex))
     return np.maximum(exposure, peak), {"matrix tension": normal >= 0, "matrix compression": normal < 0}

@@ -16,11 +16,9 @@ from scipy.linalg import solveh_banded
 from skfem import Basis, ElementLineP2, MeshLine
 
 from ..arrays import Array, Indices
+from .meshes import elements_per_ply
 from .pipe import Pipe
 from .response import Response
-
-# The widest element, as a share of its radius: stresses are then good to about 0.02%.
-_ELEMENT_SPAN = 0.01
 
 
 @dataclass(frozen=True)
@@ -31,19 +29,17 @@ class ElasticitySolution:
     expansion: Array
 
 
-def elements_per_ply(pipe: Pipe) -> Indices:
-    """The (rows, plies) numbers of elements that each pipe of a batch needs."""
-    return np.ceil(np.diff(np.log(pipe.radii())) / _ELEMENT_SPAN).astype(np.int64)
-
-
 def solve_elasticity(pipe: Pipe, *, refinement: int = 1) -> ElasticitySolution:
     """Solve a pipe, or a batch of them, for the five unit loads. `refinement` divides every element."""
-    ply, faces = _radial_mesh(pipe.radii(), elements_per_ply(pipe).max(axis=0) * refinement)
+    radii = pipe.radii()
+    ply, faces = _radial_mesh(radii, elements_per_ply(radii).max(axis=0) * refinement)
     stiffness, to_ply = (matrix[:, ply] for matrix in pipe.stiffness())
     rows = len(faces)
 
     inside = _Sampling(faces, Basis(MeshLine(), ElementLineP2(), intorder=5))
-    ends = _Sampling(faces, Basis(MeshLine(), ElementLineP2(), quadrature=(np.array([[0.0, 1.0]]), np.ones(2))))
+    ends = _Sampling(
+        faces, Basis(MeshLine(), ElementLineP2(), quadrature=(np.array([[0.0, 1.0]]), np.ones(2)))
+    )
 
     nodal, overall = _axisymmetric(pipe, faces, inside.energy(inside.axisymmetric(), stiffness[..., :4, :4]))
     uniform = to_ply[:, :, None, :, :4] @ (ends.axisymmetric() @ nodal[:, :, None])
@@ -150,7 +146,9 @@ def _axisymmetric(pipe: Pipe, faces: Array, matrices: Array) -> tuple[Array, Arr
 
     solved = _solve_radial(matrices, 1, np.concatenate([coupling, pressure], axis=2))
     condensed = coupling.swapaxes(1, 2) @ solved
-    overall = np.linalg.solve(matrices[:, :, 3:, 3:].sum(axis=1) - condensed[..., :2], end_loads - condensed[..., 2:])
+    overall = np.linalg.solve(
+        matrices[:, :, 3:, 3:].sum(axis=1) - condensed[..., :2], end_loads - condensed[..., 2:]
+    )
     nodal = _by_element(solved[..., 2:] - solved[..., :2] @ overall, 1)
     return np.concatenate([nodal, np.repeat(overall[:, None], nodal.shape[1], axis=1)], axis=2), overall
 

@@ -110,7 +110,8 @@ class Response:
             material = self.pipe.plies[self.ply[point]].material
             for mode, sides in failure_modes(criterion, stress[:, :, k], material).items():
                 for side, value in zip(("0", "180"), sides, strict=True):
-                    key = f"{name}, {side} deg, {mode.split()[0]}"
+                    # Maximum stress is linear mode by mode. The others' fibre modes join up, as do their matrix modes.
+                    key = f"{name}, {side} deg, {mode if criterion == 'max_stress' else mode.split()[0]}"
                     found[key] = np.maximum(found.get(key, value), value)
         return found
 
@@ -146,7 +147,9 @@ class Response:
             open_ = intact & (np.abs(f_high) > 1e-10) & (np.abs(high - low) > 1e-10 * step)
             if not open_.any():
                 break
-            trial = high - f_high * np.divide(high - low, f_high - f_low, out=np.zeros_like(high), where=open_)
+            trial = high - f_high * np.divide(
+                high - low, f_high - f_low, out=np.zeros_like(high), where=open_
+            )
             f_trial = excess(trial)
             crossed = f_trial * f_high < 0
             weight = 1 - np.divide(f_trial, f_high, out=np.zeros_like(high), where=open_)

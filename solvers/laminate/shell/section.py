@@ -56,7 +56,10 @@ class Section:
         Round a closed ring, a face's radial displacement is its radius times its hoop strain.
         """
         hoop = self._strain(np.array([0.0, 1.0]))[:, :, 1]
-        return np.stack([self.radii[0] ** 2 * hoop[0, 0], -(self.radii[-1] ** 2) * hoop[-1, 1]], axis=1) / self.radius
+        return (
+            np.stack([self.radii[0] ** 2 * hoop[0, 0], -(self.radii[-1] ** 2) * hoop[-1, 1]], axis=1)
+            / self.radius
+        )
 
     def face_stress(self) -> Array:
         """The (3, 2 plies, 11) in-plane stress in ply axes per unit of each section strain and pressure."""

@@ -1,23 +1,17 @@
 """A laminated pipe as a shell: one end clamped, the other loaded, pressure on both faces."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from ....meshing.tube import TubeMesh, mesh_tube
 from ...arrays import Array
+from ..meshes import MOST_ELEMENTS, MOST_SLENDERNESS, element_counts
 from ..pipe import Pipe
 from ..response import Response
 from .cyclic import element_values, repeat_round, solve_cyclic
 from .element import UNKNOWNS, Strip, gauss_points
 from .section import STRAINS, Section
-
-_DEFAULT_HOOP_ELEMENTS = 40
-_MOST_DEFAULT_AXIAL_ELEMENTS = 600
-MOST_ELEMENTS = 400_000
-# Beyond this many diameters a cantilever's stiffness matrix loses too many digits.
-MOST_SLENDERNESS = 300
 
 
 @dataclass(frozen=True)
@@ -59,19 +53,6 @@ class ShellSolution:
         )
 
 
-def element_counts(pipe: Pipe, length: float, element_size: float | None = None) -> tuple[int, int]:
-    """Elements along and round the pipe, with nodes at mid-length and in the plane of bending."""
-    inner, outer = pipe.radii()[0, [0, -1]]
-    radius = (inner + outer) / 2
-    if element_size is None:
-        # The disturbance at an end dies out over a few times sqrt(R t).
-        size = min(4 * math.pi * radius / _DEFAULT_HOOP_ELEMENTS, math.sqrt(radius * (outer - inner)))
-        axial, hoop = min(max(length / size, 20), _MOST_DEFAULT_AXIAL_ELEMENTS), float(_DEFAULT_HOOP_ELEMENTS)
-    else:
-        axial, hoop = length / element_size, 2 * math.pi * radius / element_size
-    return 2 * max(round(axial / 2), 1), 2 * max(round(hoop / 2), 2)
-
-
 def solve_shell(pipe: Pipe, length: float, *, element_size: float | None = None) -> ShellSolution:
     """Mesh and solve one pipe for the five unit loads. Lengths are in mm."""
     section = Section(pipe)
@@ -79,7 +60,7 @@ def solve_shell(pipe: Pipe, length: float, *, element_size: float | None = None)
         raise ValueError(f"the length must be positive and at most {MOST_SLENDERNESS} diameters")
     if element_size is not None and not element_size > 0:
         raise ValueError("the element size must be positive")
-    axial, hoop = element_counts(pipe, length, element_size)
+    axial, hoop = map(int, element_counts(section.radius, section.thickness, length, element_size))
     if axial * hoop > MOST_ELEMENTS:
         raise ValueError(f"the mesh would have {axial * hoop:,} elements; the limit is {MOST_ELEMENTS:,}")
 

@@ -1,0 +1,84 @@
+"""`run` and `check`, for Python and for the command line."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from ..meshing.session import GmshUnavailableError
+from ..surrogates.dataset import Dataset, DatasetError
+from .case.case import Case, load_case
+from .errors import CaseError, RunError
+from .execution.campaign import Campaign
+from .execution.workers import Workers, single_threaded
+from .publishing import publish
+from .results.summary import Summary, printable
+
+DATASET = "dataset.sqlite"
+
+
+def check(path: str | Path) -> str:
+    """Validate a case without solving it or running its code, and say how many runs it will take.
+
+    Raises `CaseError` for bad input.
+    """
+    case = load_case(path)
+    inputs = f"{case.population.dimension} random and {len(case.population.fixed)} fixed inputs"
+    lines = [
+        f"{printable(case.title)}: the case is valid.",
+        f"Model: {case.model.options.kind}, with {inputs}.",
+        f"Study: {case.study.options.kind}, which takes {case.study.plan()}.",
+    ]
+    if case.model.runs_code:
+        lines.append("It runs its own code, which has not been checked; `run` needs --allow-code.")
+    return "\n".join(lines)
+
+
+def run(
+    path: str | Path,
+    *,
+    out: str | Path | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    allow_code: bool = False,
+    progress: bool = False,
+) -> Summary:
+    """Run or resume a case, and write its results to `out`, by default `results` in the case's directory.
+
+    `workers` is the number of processes, by default one per core; `scheduler` is a Dask scheduler's
+    address. Raises `CaseError` for bad input and `RunError` if no answer could be had.
+    """
+    case = load_for_running(path, allow_code=allow_code)
+    directory = case.results_directory(out)
+    with open_campaign(case, directory / DATASET, Workers(workers, scheduler), progress=progress) as campaign:
+        return publish(case, campaign, case.study.run(campaign), directory)
+
+
+def load_for_running(path: str | Path, *, allow_code: bool) -> Case:
+    case = load_case(path, allow_code=allow_code)
+    if case.model.runs_code and not allow_code:
+        raise CaseError(
+            "this case runs its own code; read it, then pass --allow-code", "model.kind", case.file
+        )
+    return case
+
+
+def open_dataset(case: Case, path: Path) -> closing[Dataset]:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise CaseError(
+            f"cannot be made a folder ({error.strerror}); choose another with --out", file=path.parent
+        ) from error
+    try:
+        return closing(Dataset(path, case.model.key()))
+    except DatasetError as error:
+        raise CaseError(str(error)) from error
+
+
+@contextmanager
+def open_campaign(case: Case, dataset_path: Path, workers: Workers, *, progress: bool) -> Iterator[Campaign]:
+    with open_dataset(case, dataset_path) as dataset, workers, single_threaded():
+        try:
+            yield Campaign(case.model, case.population, case.seed, dataset, workers, progress)
+        except GmshUnavailableError as error:
+            raise RunError(str(error)) from error

@@ -1,0 +1,1 @@
+"""Reading and checking a case directory: its TOML, units, tables and conditions."""

@@ -1,0 +1,93 @@
+"""A case: a model, its inputs, an optional surrogate and one study, read from `case.toml`."""
+
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from ..errors import CaseError, located
+from ..models import model_class
+from ..models.base import Model
+from ..probability.population import Population
+from ..studies import study_class
+from ..studies.base import Study
+from ..studies.training import SurrogateOptions
+from .inputs import read_population
+from .options import Count, Options
+from .text import read_text
+
+FORMAT = 1
+CASE_FILE = "case.toml"
+
+
+class CaseTables(Options):
+    format: int = Field(FORMAT, ge=1, description="The version of the case format.")
+    title: str = Field("", description="Heads the report; the folder's name if left out.")
+    seed: Count = Field(1, ge=0, description="Fixes every random draw.")
+    model: dict[str, Any] = Field(description="A [model] table with the model's kind and options.")
+    inputs: dict[str, Any] = Field({}, description="A value or a distribution for each input.")
+    correlation: dict[str, Any] = Field({}, description="Coefficients of a Gaussian copula, as a.b = 0.5.")
+    surrogate: dict[str, Any] | None = Field(None, description="Leave out to sample the model itself.")
+    study: dict[str, Any] = Field(description="A [study] table with the question's kind and options.")
+
+
+@dataclass(frozen=True)
+class Case:
+    """Everything that `case.toml` says, checked and in working units."""
+
+    file: Path
+    text: str
+    title: str
+    seed: int
+    model: Model
+    population: Population
+    surrogate: SurrogateOptions | None
+    study: Study
+
+    def results_directory(self, out: str | Path | None) -> Path:
+        return Path(out) if out is not None else self.file.parent / "results"
+
+
+def load_case(path: str | Path, *, allow_code: bool = False) -> Case:
+    """Read a case directory, or its file. Nothing is solved, and a user's code runs only if allowed."""
+    file = Path(path) / CASE_FILE if Path(path).is_dir() else Path(path)
+    if not file.is_file():
+        raise CaseError("no such case; `hoopline new` lists the cases to start from", file=file)
+    text = read_text(file)
+    with located(file=file):
+        tables = CaseTables.read(_parse_toml(text))
+        with located("model"):
+            model = model_class(tables.model).read(tables.model, list(tables.inputs), file.parent)
+        population = read_population(tables.inputs, tables.correlation, model, file.parent)
+        with located("inputs"):
+            model.validate(population.nominal())
+        if allow_code:
+            model.allow_code(population.nominal())
+        with located("surrogate"):
+            surrogate = None if tables.surrogate is None else SurrogateOptions.read(tables.surrogate)
+        with located("study"):
+            study = study_class(tables.study).read(tables.study, model, population, surrogate)
+    title = tables.title or file.resolve().parent.name
+    return Case(file, text, title, tables.seed, model, population, surrogate, study)
+
+
+def _parse_toml(text: str) -> dict[str, Any]:
+    try:
+        tables = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        number = str(error).rpartition("at line ")[2].partition(",")[0]
+        line = text.split("\n")[int(number) - 1].strip()[:60] if number.isdigit() else ""
+        mend = (
+            "give each key once"
+            if "overwrite" in str(error) or "twice" in str(error)
+            else ('put text and quantities in straight quotes, like length = "2 m", and close every bracket')
+        )
+        raise CaseError(f"not valid TOML: {error}; {mend}", line or None) from error
+    # Before any other complaint: a newer format may well have keys that are unknown here.
+    if isinstance(tables.get("format"), int) and tables["format"] > FORMAT:
+        raise CaseError(
+            f"this release reads format {FORMAT}, not {tables['format']}; upgrade Hoopline", "format"
+        )
+    return tables

@@ -1,0 +1,143 @@
+"""An input's distribution as a case writes it: by its moments, by its own parameters, or fitted to data."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import CaseError, located, suggestion
+from ..models.base import Input
+from ..probability.distributions import FAMILIES, Distribution, Family, Truncated
+from .options import choose
+from .tables import read_table
+from .units import parse_quantity, parse_unit
+
+_BY_MOMENTS = [("mean", "std"), ("mean", "cov")]
+_FORMS: dict[str, list[tuple[str, ...]]] = {
+    "normal": _BY_MOMENTS,
+    "lognormal": [*_BY_MOMENTS, ("log_mean", "log_std"), ("median", "log_std")],
+    "gumbel": [*_BY_MOMENTS, ("location", "scale")],
+    "gamma": [*_BY_MOMENTS, ("shape", "scale")],
+    "weibull": [("shape", "scale"), *_BY_MOMENTS],
+    "uniform": [("lower", "upper"), *_BY_MOMENTS],
+    "exponential": [("mean",), ("scale",), ("rate",)],
+}
+_FITTED = ("data", "column")
+_PURE_NUMBERS = {"cov", "shape", "log_mean", "log_std"}
+_POSITIVE = {"std", "cov", "scale", "shape", "log_std", "median", "rate"}
+_LEAST_DATA = 3
+
+
+def read_distribution(table: Mapping[str, Any], spec: Input, directory: Path) -> tuple[Distribution, str]:
+    """The distribution in working units, and that unit."""
+    family = choose(table, "distribution", FAMILIES)
+    form = _form(table)
+    unit = spec.unit
+    values: dict[str, float] = {}
+    for key in table:
+        if key in ("distribution", "unit", "decimal", *_FITTED):
+            continue
+        with located(key):
+            if key in _PURE_NUMBERS:
+                values[key] = parse_quantity(table[key], "")[0]
+            elif key == "rate":
+                values[key] = parse_quantity(table[key], f"1/{unit}" if unit else "")[0]
+            else:
+                values[key], unit = parse_quantity(table[key], unit, difference=key in ("std", "scale"))
+    values = _as_magnitudes(values) if spec.magnitude else values
+    for key in _POSITIVE & values.keys():
+        if values[key] <= 0:
+            raise CaseError("must be greater than 0; for an input with no scatter give just its value", key)
+    if values.get("lower", -math.inf) >= values.get("upper", math.inf):
+        raise CaseError("must be less than `upper`", "lower")
+
+    try:
+        if form == _FITTED:
+            distribution, unit = _fitted(family, table, spec, directory)
+        elif "log_mean" in form:
+            if unit and "unit" not in table:
+                raise CaseError(
+                    f'is missing; say what log_mean is the logarithm of, like unit = "{unit}"', "unit"
+                )
+            with located("unit"):
+                stated = parse_unit(str(table.get("unit", "")), unit)
+            distribution, unit = (
+                family(values["log_mean"] + math.log(stated.scale), values["log_std"]),
+                stated.standard,
+            )
+        else:
+            distribution = _by_parameters(family, form, values)
+        bounds = [
+            values.get(key, end) if key not in form else end
+            for key, end in (("lower", -math.inf), ("upper", math.inf))
+        ]
+        result = Truncated(distribution, *bounds) if np.isfinite(bounds).any() else distribution
+        if not (math.isfinite(result.mean) and 0 < result.std < math.inf):
+            raise OverflowError
+    except ValueError as error:
+        raise CaseError(str(error)) from error
+    except ArithmeticError as error:
+        raise CaseError("these parameters give no finite mean and scatter; check their sizes") from error
+    return result, unit or ""
+
+
+def _form(table: Mapping[str, Any]) -> tuple[str, ...]:
+    """Which set of parameters the table gives."""
+    name = table["distribution"]
+    forms = [*_FORMS[name], _FITTED]
+    known = dict.fromkeys(
+        ["distribution", *(key for form in forms for key in form), "lower", "upper", "unit", "decimal"]
+    )
+    for key in table:
+        if key not in known:
+            raise CaseError(f"unknown key for a {name} distribution; {suggestion(key, known)}", key)
+    for form in forms:
+        extras = {"unit", "decimal"} if form == _FITTED else {"unit"} if "log_mean" in form else set()
+        if set(form) <= table.keys() <= {"distribution", "lower", "upper", *form, *extras}:
+            return form
+    raise CaseError(
+        f"a {name} distribution takes exactly one of: {'; '.join(' and '.join(form) for form in forms)}"
+    )
+
+
+def _as_magnitudes(values: dict[str, float]) -> dict[str, float]:
+    """Compressive strengths may come with the minus sign that Ansys prints, on the scatter too."""
+    sizes = [key for key in ("mean", "median", "location", "scale", "upper", "lower") if key in values]
+    if not sizes or values[sizes[0]] > 0:
+        return values
+    flipped = {key: abs(value) if key in (*sizes, "std") else value for key, value in values.items()}
+    swap = {"lower": "upper", "upper": "lower"}
+    return {swap[key] if key in swap and values[key] <= 0 else key: value for key, value in flipped.items()}
+
+
+def _by_parameters(family: type[Family], form: tuple[str, ...], values: Mapping[str, float]) -> Family:
+    if "mean" in form:
+        mean = values["mean"]
+        if "cov" in form and mean == 0:
+            raise CaseError("gives no scatter about a mean of zero; use `std`", "cov")
+        return family.from_moments(mean, values.get("std", abs(mean) * values.get("cov", 1.0)))
+    if "median" in form:
+        return family(math.log(values["median"]), values["log_std"])
+    return family(1 / values["rate"]) if "rate" in form else family(*(values[key] for key in form))
+
+
+def _fitted(
+    family: type[Family], table: Mapping[str, Any], spec: Input, directory: Path
+) -> tuple[Family, str]:
+    for key in (*_FITTED, "unit", "decimal"):
+        if not isinstance(table.get(key, ""), str):
+            raise CaseError("must be text in quotes", key)
+    if table.get("decimal", ".") not in (".", ","):
+        raise CaseError('must be "." or ","', "decimal")
+    column = table["column"]
+    data = read_table(directory / table["data"], [column])
+    values, unit = data.numbers(column, spec.unit, unit=table.get("unit"), decimal=table.get("decimal"))
+    values = values[~np.isnan(values)]
+    values = np.abs(values) if spec.magnitude else values
+    if len(np.unique(values)) < _LEAST_DATA:
+        raise CaseError(
+            f"column '{column}' of {data.path} needs at least {_LEAST_DATA} different values to fit"
+        )
+    return family.fit(values), unit

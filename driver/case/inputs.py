@@ -1,0 +1,96 @@
+"""The [inputs] and [correlation] tables: values and distributions, checked against the model's needs."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import CaseError, located, suggestion
+from ..models.base import Input, Model
+from ..probability.distributions import Distribution
+from ..probability.population import Population
+from .distribution_tables import read_distribution
+from .units import parse_quantity, with_unit
+
+# A distribution may put this much of its weight on impossible values; such samples are reported.
+_MOST_IMPOSSIBLE = 1e-3
+
+
+def read_value(given: object, spec: Input) -> tuple[float, str]:
+    """One value of an input, and its working unit."""
+    value, unit = parse_quantity(given, spec.unit)
+    value = abs(value) if spec.magnitude else value
+    if not spec.allows(np.array(value)):
+        raise CaseError(f"{given} is impossible; it must be {spec.rule()}")
+    return value, unit
+
+
+def read_population(
+    inputs: Mapping[str, Any], correlation: Mapping[str, Any], model: Model, directory: Path
+) -> Population:
+    fixed: dict[str, float] = {}
+    random: dict[str, Distribution] = {}
+    units: dict[str, str] = {}
+    for name, given in inputs.items():
+        with located(f"inputs.{name}"):
+            if name not in model.inputs:
+                raise CaseError(model.unknown_input(name))
+            spec = model.inputs[name]
+            if isinstance(given, dict):
+                random[name], units[name] = read_distribution(given, spec, directory)
+                _check_support(random[name], spec, units[name])
+            else:
+                fixed[name], units[name] = read_value(given, spec)
+    for name, spec in model.inputs.items():
+        if name not in inputs and spec.default is not None:
+            fixed[name], units[name] = spec.default, spec.unit or ""
+        elif name not in inputs and spec.required:
+            unit = f", with a unit such as {spec.unit}" if spec.unit else ""
+            raise CaseError(f"is missing; add it: {spec.description}{unit}", f"inputs.{name}")
+    # Sorted, so that moving a line of the case does not change the samples.
+    random = dict(sorted(random.items()))
+    with located("correlation"):
+        return Population(fixed, random, units, _read_correlation(correlation, list(random)))
+
+
+def _check_support(distribution: Distribution, spec: Input, unit: str) -> None:
+    if spec.setting:
+        raise CaseError("is a numerical setting and cannot be random; give one value")
+    if not spec.allows(np.array(distribution.mean)):
+        raise CaseError(
+            f"a mean of {with_unit(distribution.mean, unit)} is impossible; it must be {spec.rule()}"
+        )
+    below, above = distribution.to_normal(np.array([spec.above, spec.below]))
+    share = (math.erfc(-below / math.sqrt(2)) + math.erfc(above / math.sqrt(2))) / 2
+    if share > _MOST_IMPOSSIBLE:
+        raise CaseError(
+            f"must be {spec.rule()}, and {100 * share:.2g}% of this distribution is not; "
+            "truncate it with `lower` and `upper`, or use a lognormal"
+        )
+
+
+def _read_correlation(table: Mapping[str, Any], names: list[str]) -> np.ndarray:
+    matrix = np.eye(len(names))
+    stated: set[frozenset[str]] = set()
+    for first, partners in table.items():
+        if not isinstance(partners, dict):
+            raise CaseError("needs two inputs; write it like E1.E2 = 0.5, without quotes", first)
+        for second, value in partners.items():
+            with located(f"{first}.{second}"):
+                for name in (first, second):
+                    if name not in names:
+                        raise CaseError(f"'{name}' is not a random input; {suggestion(name, names)}")
+                if first == second or frozenset((first, second)) in stated:
+                    raise CaseError("give each pair of different inputs once")
+                if isinstance(value, bool) or not isinstance(value, int | float) or not -1 < value < 1:
+                    raise CaseError("must be a number strictly between -1 and 1")
+            stated.add(frozenset((first, second)))
+            i, j = names.index(first), names.index(second)
+            matrix[i, j] = matrix[j, i] = value
+    if stated and np.linalg.eigvalsh(matrix)[0] < 1e-10:
+        raise CaseError(
+            "these coefficients cannot all hold at once; weaken some, or add the pairs left at zero"
+        )
+    return matrix

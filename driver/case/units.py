@@ -1,0 +1,144 @@
+"""Quantities such as "69 bar", converted to the N, mm, MPa, rad and degC that everything else uses."""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ..errors import CaseError, suggestion
+
+NUMBER = r"[-+−]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+
+_QUANTITY = re.compile(rf"\s*({NUMBER})\s*(.*?)\s*", re.DOTALL)
+_FACTOR = re.compile(r"\s*([*/])?\s*([^\W\d]+)(?:\^?(-?[0-9](?:\.[0-9]+)?))?")
+_SPELLINGS = [
+    (r"\*\*", "^"),
+    ("²", "^2"),
+    ("³", "^3"),
+    ("%", "percent"),
+    (r"[°º]\s*(?=[CF]\b)|[°º]", "deg"),
+    (r"(?:sqrt\s*\(\s*(\w+)\s*\)|√\s*(\w+))", r" \1\2^0.5"),
+    (r"(?<=[^\W\d])[-.](?=[^\W\d])|[·•⋅×]", "*"),
+    (r"^1\s*/", "/"),
+]
+# The unit that is shown for each dimension, and the kind of thing it measures.
+_KINDS = {
+    "mm": "a length",
+    "MPa": "a pressure or stress",
+    "N": "a force",
+    "N*mm": "a moment",
+    "N*mm^2": "a bending stiffness",
+    "N/mm": "a force per length",
+    "MPa*mm^0.5": "a stress intensity",
+    "rad": "an angle",
+    "rad/mm": "an angle per length",
+    "degC": "a temperature",
+    "s": "a time",
+    "tonne": "a mass",
+    "": "a pure number",
+}
+_EXAMPLES = {"N": "kN", "N*mm": "kN*m", "rad": "deg"}
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A value in this unit is `scale` * value + `offset` in the working unit `standard`."""
+
+    scale: float
+    offset: float
+    standard: str
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry(Path(__file__).with_name("units.txt"))
+
+
+@cache
+def _dimension(text: str) -> tuple[float, float, frozenset[tuple[str, float]]]:
+    """The unit's scale, offset and powers of the base units."""
+    registry = _registry()
+    plain = text.strip()
+    for pattern, spelling in _SPELLINGS:
+        plain = re.sub(pattern, spelling, plain)
+    # Factors are read here, because Pint's own parser would evaluate any arithmetic in the text.
+    unit, at = registry.dimensionless, 0
+    while at < len(plain):
+        factor = _FACTOR.match(plain, at)
+        if not factor or len(plain) > 60:
+            raise CaseError(f"cannot read the unit '{text}'; write it like MPa, kN*m or N/mm^2")
+        name = factor[2] if factor[2] in _names() or len(factor[2]) < 3 else factor[2].removesuffix("s")
+        if name not in _names():
+            mend = suggestion(
+                factor[2], _names(), otherwise="use an SI or US unit such as mm, in, MPa, psi or kN"
+            )
+            raise CaseError(f"unknown unit '{factor[2]}'; {mend}")
+        unit *= registry.Unit(name) ** (float(factor[3] or 1) * (-1 if factor[1] == "/" else 1))
+        at = factor.end()
+    scale, root = registry.get_root_units(unit, check_nonmult=False)
+    powers = frozenset((name, float(power)) for name, power in registry.Quantity(1, root).unit_items())
+    offset = registry.Quantity(0.0, unit).m_as("degC") if powers == {("K", 1.0)} else 0.0
+    return float(scale), float(offset), powers
+
+
+@cache
+def _names() -> tuple[str, ...]:
+    return tuple(name for name in _registry() if not name.startswith(("delta_", "Δ")))
+
+
+def parse_unit(text: str, expected: str | None = None) -> Unit:
+    """Read a unit, which must have the dimension of `expected` if that is given."""
+    scale, offset, powers = _dimension(text)
+    spelt = "*".join(name if power == 1 else f"{name}^{power:g}" for name, power in sorted(powers))
+    standard = next((unit for unit in _KINDS if _dimension(unit)[2] == powers), spelt)
+    if expected is not None and powers != _dimension(expected)[2]:
+        wanted = _KINDS.get(expected, f"a quantity in {expected}")
+        mend = f"use a unit such as {_EXAMPLES.get(expected, expected)}" if expected else "leave the unit out"
+        mend = "write lbf for pounds of force" if re.search(r"\blbs?\b", text) else mend
+        raise CaseError(
+            f"'{text}' is the unit of {_KINDS.get(standard, 'something else')}, not of {wanted}; {mend}"
+        )
+    return Unit(scale, offset, standard)
+
+
+def parse_quantity(given: object, expected: str | None, *, difference: bool = False) -> tuple[float, str]:
+    """A number or a "number unit" string, as its value and working unit.
+
+    `expected` is the working unit that it must convert to, or None for any. A `difference` has no offset.
+    """
+    if isinstance(given, bool) or not isinstance(given, int | float | str):
+        raise CaseError(f"expected a quantity such as {_example('1', expected)}, not {_shown(given)}")
+    found = _QUANTITY.fullmatch(str(given))
+    if not found or (re.match(r"[0-9.,'_]", found[2]) and not re.match(r"1\s*/", found[2])):
+        raise CaseError(
+            f"cannot read {_shown(given)}; write a finite number with a decimal point and no thousands "
+            f"separator, such as {_example('1500.5', expected)}"
+        )
+    if expected and not found[2] and _dimension(expected)[2]:
+        raise CaseError(f"{_shown(given)} needs a unit; write it like {_example(found[1], expected)}")
+    unit = parse_unit(found[2], expected)
+    value = float(found[1].replace("−", "-")) * unit.scale + (0 if difference else unit.offset)
+    if not math.isfinite(value):
+        raise CaseError(f"{_shown(given)} is too large to compute with")
+    return value, unit.standard
+
+
+def with_unit(value: float, unit: str, digits: int = 4) -> str:
+    """A value as it is shown to the user."""
+    return f"{value:.{digits}g} {unit}".strip()
+
+
+def _example(number: str, expected: str | None) -> str:
+    return f'"{number} {_EXAMPLES.get(expected, expected)}"' if expected else number
+
+
+def _shown(given: object) -> str:
+    return (
+        f'"{given}"'
+        if isinstance(given, str)
+        else {dict: "a table", list: "a list"}.get(type(given), str(given))
+    )

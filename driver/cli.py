@@ -1,0 +1,142 @@
+"""The `hoopline` command. Exit status: 0 done, 2 bad input, 1 anything else."""
+
+import io
+import sqlite3
+import sys
+from concurrent.futures import BrokenExecutor
+from pathlib import Path
+
+import click
+
+from . import api, datasets, examples
+from .case.case import load_case
+from .errors import CaseError, RunError
+from .execution.workers import Workers
+from .publishing import FIELDS, current_fields
+from .studies.training import MOST_RUNS
+from .viewer.launch import View, show
+
+_case = click.argument("case", type=click.Path(path_type=Path))
+_out = click.option(
+    "--out", type=click.Path(path_type=Path), metavar="DIR", help="The results folder, if not CASE/results."
+)
+_workers = click.option(
+    "--workers", type=click.IntRange(min=1), metavar="N", help="Processes; one per core if left out."
+)
+_scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
+_allow_code = click.option("--allow-code", is_flag=True, help="Let the case run its own code.")
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="hoopline")
+def commands() -> None:
+    """How likely is this pipe to fail, and when?"""
+
+
+@commands.command()
+@click.argument("name", required=False)
+@click.argument("directory", metavar="[DIR]", required=False, type=click.Path(path_type=Path))
+def new(name: str | None, directory: Path | None) -> None:
+    """Copy a shipped case to DIR; with no arguments, list them."""
+    if name is None:
+        click.echo(examples.listing())
+        return
+    directory = directory or Path(name)
+    examples.copy_case(name, directory)
+    click.echo(f"Copied {name} to {directory}. Edit its case.toml, then run it with `hoopline run`.")
+
+
+@commands.command()
+@_case
+def check(case: Path) -> None:
+    """Validate a case, and say how many runs it will take."""
+    click.echo(api.check(case))
+
+
+@commands.command()
+@_case
+@_out
+@_workers
+@_scheduler
+@_allow_code
+def run(case: Path, out: Path | None, workers: int | None, scheduler: str | None, allow_code: bool) -> None:
+    """Run or resume a case."""
+    click.echo(
+        str(
+            api.run(case, out=out, workers=workers, scheduler=scheduler, allow_code=allow_code, progress=True)
+        )
+    )
+
+
+@commands.command()
+@_case
+@click.option("--mesh", is_flag=True, help="Show the mesh alone.")
+@click.option("--field", metavar="NAME", help="The field to show.")
+@click.option("--ply", type=int, metavar="N", help="The ply to show, counted from the bore.")
+@click.option(
+    "--screenshot", type=click.Path(dir_okay=False), metavar="FILE", help="Save a picture and open no window."
+)
+@_out
+def view(
+    case: Path, mesh: bool, field: str | None, ply: int | None, screenshot: str | None, out: Path | None
+) -> None:
+    """Open the mesh or the fields of the nominal run, solving it if need be."""
+    loaded = load_case(case)
+    directory = loaded.results_directory(out) / FIELDS
+    if not current_fields(loaded, directory):
+        raise CaseError("this model has no mesh or fields to view", "model.kind", loaded.file)
+    show(directory, View(mesh, field, ply, screenshot))
+    if screenshot:
+        click.echo(f"Saved {screenshot}")
+
+
+@commands.command()
+@_case
+@click.option("--regenerate", is_flag=True, help="Solve all the runs anew.")
+@click.option("--extend", type=click.IntRange(1, MOST_RUNS), metavar="N", help="Add N training runs.")
+@click.option(
+    "--export", type=click.Path(dir_okay=False, path_type=Path), metavar="FILE", help="Write the runs as CSV."
+)
+@_out
+@_workers
+@_scheduler
+@_allow_code
+def dataset(
+    case: Path,
+    regenerate: bool,
+    extend: int | None,
+    export: Path | None,
+    out: Path | None,
+    workers: int | None,
+    scheduler: str | None,
+    allow_code: bool,
+) -> None:
+    """Show, rebuild or grow the training runs."""
+    loaded = api.load_for_running(case, allow_code=allow_code) if regenerate or extend else load_case(case)
+    directory = loaded.results_directory(out)
+    if regenerate:
+        datasets.regenerate(loaded, directory, Workers(workers, scheduler))
+    if extend:
+        datasets.grow(loaded, directory, Workers(workers, scheduler), extend)
+    if export:
+        datasets.export(loaded, directory, export)
+    click.echo(datasets.describe(loaded, directory))
+
+
+def main(arguments: list[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A narrow console encoding must not cost the answer.
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        commands(arguments, prog_name="hoopline")
+    except CaseError as error:
+        click.echo(f"error: {error}", err=True)
+        sys.exit(2)
+    except BrokenExecutor:
+        click.echo(
+            "error: a worker process died; the finished runs are kept, so run again to resume", err=True
+        )
+        sys.exit(1)
+    except (RunError, OSError, sqlite3.Error) as error:
+        click.echo(f"error: {error}", err=True)
+        sys.exit(1)

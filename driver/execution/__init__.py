@@ -1,0 +1,1 @@
+"""Running a model: on which processes, with what record, and with what shown meanwhile."""

@@ -1,0 +1,21 @@
+"""Models: named inputs with units to named outputs. A new one is one module and one line in `MODELS`."""
+
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any
+
+from ..case.options import choose
+from .base import Model
+
+# Modules load on demand, so a case pays only for its own model.
+MODELS = {
+    "laminated-pipe": "laminated_pipe.model:LaminatedPipe",
+    "python": "python_function:PythonFunction",
+}
+
+
+def model_class(table: Mapping[str, Any]) -> type[Model]:
+    """The class that a [model] table's `kind` names."""
+    module, name = choose(table, "kind", MODELS).split(":")
+    found: type[Model] = getattr(import_module(f".{module}", __name__), name)
+    return found

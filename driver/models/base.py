@@ -1,0 +1,174 @@
+"""What every model offers to the studies."""
+
+import hashlib
+import json
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...solvers.arrays import Array
+from ..case.options import Options
+from ..errors import CaseError, suggestion
+from ..results.fields import Fields
+from ..results.findings import Section
+
+Columns = dict[str, Array]
+# A column with this prefix is 1 in the rows to which the caution of that name applies.
+CAUTION = "!"
+
+
+@dataclass(frozen=True)
+class Input:
+    """An input in its working unit, or in any if `unit` is None. It must lie strictly between the bounds.
+
+    A `magnitude` may be written with a minus sign. A `setting` belongs to the solver and is never random.
+    """
+
+    unit: str | None
+    description: str
+    default: float | None = None
+    required: bool = True
+    above: float = -math.inf
+    below: float = math.inf
+    magnitude: bool = False
+    setting: bool = False
+
+    def allows(self, values: Array) -> NDArray[np.bool_]:
+        return (values > self.above) & (values < self.below)
+
+    def in_unit(self, unit: str | None) -> "Input":
+        """The input with its unit settled, if the model left that to the case."""
+        return self if self.unit is not None else replace(self, unit=unit)
+
+    def rule(self) -> str:
+        bounds = [
+            (word, bound)
+            for word, bound in (("greater", self.above), ("less", self.below))
+            if math.isfinite(bound)
+        ]
+        return " and ".join(f"{word} than {bound:g}" for word, bound in bounds) or "finite"
+
+
+@dataclass(frozen=True)
+class Output:
+    """An output in its working unit, which is None where the model does not say.
+
+    One that is `on_request` is left out of a population's statistics unless the study names it.
+    """
+
+    unit: str | None
+    description: str
+    on_request: bool = False
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """Inputs that are impossible together in the marked rows. The message ends with the mend."""
+
+    key: str
+    message: str
+    rows: NDArray[np.bool_]
+
+
+class ModelOptions(Options):
+    kind: str
+
+
+class Model(ABC):
+    """A model is sent to worker processes, so it holds plain data only.
+
+    version: raise it with any change to the numbers, so that stored runs are not reused.
+    seconds_per_run: a rough, fixed figure, which sets batch sizes and default sample counts.
+    cautions: the text of each caution that `evaluate` may raise.
+    """
+
+    options_class: ClassVar[type[ModelOptions]]
+    version: ClassVar[int]
+    runs_code: ClassVar[bool] = False
+    cautions: ClassVar[Mapping[str, str]] = {}
+
+    seconds_per_run: float
+    inputs: dict[str, Input]
+    outputs: dict[str, Output]
+
+    def __init__(self, options: ModelOptions, given: Sequence[str], directory: Path) -> None:
+        """`given` names the case's inputs, and `directory` is where its files are."""
+        self.options = options
+
+    @classmethod
+    def read(cls, table: Mapping[str, Any], given: Sequence[str], directory: Path) -> Self:
+        return cls(cls.options_class.read(table, elsewhere={"element_size": "inputs"}), given, directory)
+
+    @abstractmethod
+    def evaluate(self, rows: Columns) -> Columns:
+        """Every output for a batch of possible rows, with any cautions and any "output/part" columns."""
+
+    def conflicts(self, rows: Columns) -> list[Conflict]:
+        """Rules that tie several inputs together, for rows in which each input is possible by itself."""
+        return []
+
+    def describe(self, values: Mapping[str, float]) -> list[Section]:
+        """What an engineer would want to see of one run besides its outputs."""
+        return []
+
+    def fields(self, values: Mapping[str, float]) -> Fields | None:
+        """The mesh and fields of one run, if the model has any."""
+        return None
+
+    def allow_code(self, values: Mapping[str, float]) -> None:  # noqa: B027
+        """The user permits the case's own code to run; `values` are the nominal inputs."""
+
+    def identity(self) -> dict[str, Any]:
+        """Everything but the inputs that decides the numbers."""
+        return {"version": self.version, **self.options.model_dump(mode="json", exclude_defaults=True)}
+
+    def key(self) -> str:
+        return hashlib.sha256(json.dumps(self.identity(), sort_keys=True).encode()).hexdigest()[:32]
+
+    def unknown_input(self, name: str) -> str:
+        if name in type(self.options).model_fields:
+            return "belongs under [model]; move it there"
+        return f"unknown input; {suggestion(name, self.inputs)}"
+
+    def validate(self, values: Mapping[str, float]) -> None:
+        """Refuse one row whose inputs are impossible together."""
+        for conflict in self.conflicts(as_columns([values])):
+            if conflict.rows.any():
+                raise CaseError(conflict.message, conflict.key)
+
+    def objections(self, rows: Columns) -> list[Conflict]:
+        """Every reason for which some of the rows cannot be solved."""
+        found = [
+            Conflict(name, f"must be {self.inputs[name].rule()}", ~self.inputs[name].allows(values))
+            for name, values in rows.items()
+        ]
+        alone = ~np.any([conflict.rows for conflict in found], axis=0)
+        for conflict in self.conflicts(select(rows, alone)) if alone.any() else []:
+            marked = np.zeros_like(alone)
+            marked[alone] = conflict.rows
+            found.append(Conflict(conflict.key, conflict.message, marked))
+        return [conflict for conflict in found if conflict.rows.any()]
+
+
+def as_columns(rows: Sequence[Mapping[str, float]]) -> Columns:
+    """Rows as columns, with NaN where a row lacks a name."""
+    names = dict.fromkeys(name for row in rows for name in row)
+    return {name: np.array([row.get(name, np.nan) for row in rows], dtype=float) for name in names}
+
+
+def as_rows(columns: Columns) -> list[dict[str, float]]:
+    return [dict(zip(columns, row, strict=True)) for row in np.column_stack(list(columns.values())).tolist()]
+
+
+def select(columns: Columns, rows: Any) -> Columns:
+    return {name: values[rows] for name, values in columns.items()}
+
+
+def row_count(columns: Columns) -> int:
+    return len(next(iter(columns.values())))

@@ -1,0 +1,1 @@
+"""The `laminated-pipe` model."""

@@ -1,0 +1,216 @@
+"""A laminated pipe under pressure, axial force, torque and bending, to first-ply failure."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from ....solvers import laminate
+from ....solvers.arrays import Scalar
+from ....solvers.laminate import Loads, Pipe
+from ....solvers.laminate.criteria import CRITERIA
+from ....solvers.laminate.meshes import MOST_ELEMENTS, MOST_SLENDERNESS, element_counts, elements_per_ply
+from ....solvers.laminate.response import Response
+from ...errors import CaseError
+from ...results.fields import Fields
+from ...results.findings import Section
+from ..base import CAUTION, Columns, Conflict, Input, Model, ModelOptions, Output, as_rows, row_count, select
+from .description import describe_section
+from .fields import elasticity_fields, shell_fields
+from .wall import Wall
+
+# Rows times radial elements that are solved together; more would spill out of the cache.
+_BATCH = 2_000
+_SOLVER_GAP = 0.03
+_THICKNESS_GAP = 0.05
+
+INPUTS = {
+    "inner_diameter": Input("mm", "the bore", above=0),
+    "length": Input("mm", "the length between the clamp and the loaded end", above=0),
+    "element_size": Input("mm", "the side of a shell element", required=False, above=0, setting=True),
+    "pressure": Input("MPa", "the internal pressure", 0.0),
+    "external_pressure": Input("MPa", "the external pressure", 0.0),
+    "axial_force": Input("N", "the tension, on top of the end-cap force", 0.0),
+    "torque": Input("N*mm", "the torque; positive stretches fibres at +45 degrees", 0.0),
+    "bending_moment": Input("N*mm", "the bending moment", 0.0),
+}
+OUTPUTS = {
+    "max_stress": Output("", "maximum-stress inverse reserve factor"),
+    "tsai_wu": Output("", "Tsai-Wu inverse reserve factor"),
+    "hashin": Output("", "Hashin inverse reserve factor"),
+    "puck": Output("", "Puck inverse reserve factor"),
+    "first_ply_failure_pressure": Output(
+        "MPa", "internal pressure at first-ply failure, other loads held", on_request=True
+    ),
+    "axial_strain": Output("", "strain of the axis"),
+    "twist_rate": Output("rad/mm", "twist per length"),
+    "bending_stiffness": Output("N*mm^2", "moment per curvature"),
+}
+
+
+class PipeOptions(ModelOptions):
+    layup: Any = Field(description='The plies from the bore outwards, like "[45/-45]15", or a list.')
+    solver: Literal["shell", "elasticity"] = Field(
+        "shell", description="The layered shell, or 3-D elasticity."
+    )
+    material: str | None = Field(
+        None, description="A library material that fills in the properties left out."
+    )
+    ends: Literal["closed", "open"] = Field(
+        "closed", description="Whether the wall carries the end-cap force."
+    )
+    through_thickness: bool = Field(False, description="Criteria use all six stresses; needs elasticity.")
+    pressure_criterion: Literal["max_stress", "tsai_wu", "hashin", "puck"] = Field(
+        "tsai_wu", description="The criterion behind `first_ply_failure_pressure`."
+    )
+
+
+class LaminatedPipe(Model):
+    options_class = PipeOptions
+    version = 1
+    options: PipeOptions
+    cautions: ClassVar[Mapping[str, str]] = {
+        "shell": f"The shell differs from 3-D elasticity of a long pipe by more than {_SOLVER_GAP:.0%}: the wall is "
+        'thick, the pipe short or the mesh coarse. For a thick wall use solver = "elasticity".',
+        "thickness": f"Through-thickness stresses raise a failure value by more than {_THICKNESS_GAP:.0%}, and the "
+        'criteria leave them out. Use solver = "elasticity" with through_thickness = true.',
+        "collapse": "The outside pressure exceeds the inside one. Collapse by buckling is not checked.",
+    }
+
+    def __init__(self, options: PipeOptions, given: Sequence[str], directory: Path) -> None:
+        super().__init__(options, given, directory)
+        self._shell = options.solver == "shell"
+        if self._shell and options.through_thickness:
+            raise CaseError(
+                'the shell has in-plane stresses only; set solver = "elasticity"', "through_thickness"
+            )
+        self.wall = Wall(options.layup, options.material, given)
+        for name in self.wall.inputs.keys() & (INPUTS | OUTPUTS).keys():
+            raise CaseError(f"'{name}' already means something else; choose another name", "layup")
+        self.inputs, self.outputs = INPUTS | self.wall.inputs, OUTPUTS
+        if not self._shell:
+            self.inputs["length"] = Input("mm", "the length that is drawn", required=False, above=0)
+            del self.inputs["element_size"]
+        self.seconds_per_run = 0.1 if self._shell else 2e-3 if options.through_thickness else 5e-4
+
+    def unknown_input(self, name: str) -> str:
+        if name == "element_size":
+            return 'applies to solver = "shell" only; remove it'
+        if name in ("outer_diameter", "wall_thickness", "diameter"):
+            return "the size follows from inner_diameter and the plies' thicknesses; give those"
+        if name == "ply_thickness":
+            return "is not used, since every entry of the lay-up has its own thickness; remove it"
+        return super().unknown_input(name)
+
+    def conflicts(self, rows: Columns) -> list[Conflict]:
+        found = self.wall.conflicts(rows)
+        if self._shell:
+            thickness = sum(ply.thickness for ply in self.wall.build(rows))
+            radius = (rows["inner_diameter"] + thickness) / 2
+            message = f"is over {MOST_SLENDERNESS} diameters; shorten it, which does not change the mid-length result"
+            found.append(Conflict("length", message, rows["length"] > MOST_SLENDERNESS * 2 * radius))
+            axial, hoop = element_counts(radius, thickness, rows["length"], rows.get("element_size"))
+            message = f"gives more than {MOST_ELEMENTS:,} elements; make it larger"
+            found.append(Conflict("element_size", message, np.asarray(axial * hoop > MOST_ELEMENTS)))
+        return found
+
+    def evaluate(self, rows: Columns) -> Columns:
+        if self._shell:
+            batches = [np.array([row]) for row in range(row_count(rows))]
+        else:
+            # Pipes share a batch only if they share a mesh, so that no result depends on its neighbours.
+            meshes, mesh = np.unique(elements_per_ply(self._pipe(rows).radii()), axis=0, return_inverse=True)
+            alike = [(np.flatnonzero(mesh.ravel() == k), counts.sum()) for k, counts in enumerate(meshes)]
+            batches = [
+                b
+                for rows_, size in alike
+                for b in np.array_split(rows_, min(len(rows_), len(rows_) * size // _BATCH + 1))
+            ]
+        solved = [self._evaluate(select(rows, batch)) for batch in batches]
+        order = np.argsort(np.concatenate(batches))
+        return {name: np.concatenate([columns[name] for columns in solved])[order] for name in solved[0]}
+
+    def describe(self, values: Mapping[str, float]) -> list[Section]:
+        exact = laminate.solve_elasticity(self._pipe(values)).response
+        compared = {
+            "3-D elasticity, in-plane stresses": exact.in_plane(),
+            "3-D elasticity, all stresses": exact,
+        }
+        if self._shell:
+            compared = {"shell": self._solve_shell(values).response, **compared}
+        used = list(compared.values())[1 if self.options.through_thickness else 0]
+        return describe_section(
+            used, compared, _loads(values), [self.wall.names[ply.prefix] for ply in self.wall.plies]
+        )
+
+    def fields(self, values: Mapping[str, float]) -> Fields:
+        if self._shell:
+            return shell_fields(self._solve_shell(values), _loads(values))
+        length = values.get("length", 4 * values["inner_diameter"])
+        solution = laminate.solve_elasticity(self._pipe(values))
+        return elasticity_fields(solution, _loads(values), length, self.options.through_thickness)
+
+    def _pipe(self, values: Mapping[str, Scalar]) -> Pipe:
+        return Pipe(values["inner_diameter"], self.wall.build(values), self.options.ends == "closed")
+
+    def _solve_shell(self, values: Mapping[str, float]) -> Any:
+        return laminate.solve_shell(
+            self._pipe(values), values["length"], element_size=values.get("element_size")
+        )
+
+    def _evaluate(self, rows: Columns) -> Columns:
+        loads = _loads(rows)
+        exact: Response = laminate.solve_elasticity(self._pipe(rows)).response
+        long_pipe = exact if self.options.through_thickness else exact.in_plane()
+        response: Response = self._solve_shell(as_rows(rows)[0]).response if self._shell else long_pipe
+
+        columns = _failure_values(response, loads)
+        columns["first_ply_failure_pressure"] = response.first_ply_failure_pressure(
+            self.options.pressure_criterion, loads
+        )
+        columns["axial_strain"], columns["twist_rate"] = (
+            response.axial_strain(loads),
+            response.twist_rate(loads),
+        )
+        columns["bending_stiffness"] = response.bending_stiffness
+        for criterion in CRITERIA:
+            parts = response.candidates(criterion, loads, self._extreme_points(response))
+            columns |= {f"{criterion}/{name}": values for name, values in parts.items()}
+
+        reference = _failure_values(long_pipe, loads) if self._shell else columns
+        if self._shell:
+            gaps = [
+                np.abs(columns[name] - reference[name]) > _SOLVER_GAP * reference[name] for name in CRITERIA
+            ]
+            columns[CAUTION + "shell"] = np.any(gaps, axis=0).astype(float)
+        if not self.options.through_thickness:
+            full = _failure_values(exact, loads, ("max_stress", "tsai_wu"))
+            gaps = [values > (1 + _THICKNESS_GAP) * reference[name] for name, values in full.items()]
+            columns[CAUTION + "thickness"] = np.any(gaps, axis=0).astype(float)
+        columns[CAUTION + "collapse"] = (rows["external_pressure"] > rows["pressure"]).astype(float)
+        return columns
+
+    def _extreme_points(self, response: Response) -> dict[str, int]:
+        """The innermost and outermost point of each kind of ply. Stress varies almost linearly between them."""
+        kinds: dict[object, list[int]] = {}
+        for index, ply in enumerate(self.wall.plies):
+            kinds.setdefault((ply.angle, ply.prefix), []).append(index)
+        points = {}
+        for plies in kinds.values():
+            points[f"ply {plies[0] + 1} inner"] = int(np.searchsorted(response.ply, plies[0]))
+            points[f"ply {plies[-1] + 1} outer"] = (
+                int(np.searchsorted(response.ply, plies[-1], side="right")) - 1
+            )
+        return points
+
+
+def _loads(values: Mapping[str, Scalar]) -> Loads:
+    return Loads(**{field.name: values[field.name] for field in fields(Loads)})
+
+
+def _failure_values(response: Response, loads: Loads, criteria: Sequence[str] = tuple(CRITERIA)) -> Columns:
+    stress = response.stress(loads)
+    return {criterion: response.exposure(criterion, stress).max(axis=(0, 1)) for criterion in criteria}

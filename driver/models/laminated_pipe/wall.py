@@ -1,0 +1,202 @@
+"""The wall as a case describes it: groups of plies, and the inputs that their materials and sizes call for."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from ....solvers.arrays import Scalar
+from ....solvers.laminate.layup import MOST_PLIES, Angle, LayupError, NamedAngle, parse_stacking
+from ....solvers.laminate.library import FOLLOWS, LIBRARY, make_material
+from ....solvers.laminate.materials import Material, Orthotropic, is_stable
+from ....solvers.laminate.pipe import Ply
+from ...case.options import Options
+from ...case.units import parse_quantity
+from ...errors import CaseError, located, suggestion
+from ..base import Columns, Conflict, Input, row_count
+
+_EXAMPLE = 'write it like "[45/-45]15" or "[0/±45/90]s"'
+_THICKNESS = Input("mm", "the thickness of a ply", above=0)
+
+
+def _stress(description: str, *, magnitude: bool = False) -> Input:
+    return Input("MPa", description, above=0, magnitude=magnitude)
+
+
+_DIRECTIONS = ("along the fibres", "across the fibres", "through the wall")
+ISOTROPIC = {
+    "E": _stress("Young's modulus"),
+    "nu": Input("", "Poisson's ratio", above=-1, below=0.5),
+    "yield_strength": _stress("the von Mises stress at which the layer fails"),
+}
+ORTHOTROPIC = {
+    **{f"E{k + 1}": _stress(f"the modulus {way}") for k, way in enumerate(_DIRECTIONS)},
+    **{f"G{ij}": _stress(f"the shear modulus in plane {ij}") for ij in (12, 13, 23)},
+    **{f"nu{ij}": Input("", f"Poisson's ratio {ij}") for ij in (12, 13, 23)},
+    **{
+        f"{axis}t": _stress(f"the tensile strength {way}")
+        for axis, way in zip("XYZ", _DIRECTIONS, strict=True)
+    },
+    **{
+        f"{axis}c": _stress(f"the compressive strength {way}", magnitude=True)
+        for axis, way in zip("XYZ", _DIRECTIONS, strict=True)
+    },
+    **{f"S{ij}": _stress(f"the shear strength in plane {ij}") for ij in (12, 13, 23)},
+    **{
+        f"tsai_wu_{ij}": Input(
+            "", "the Tsai-Wu coupling, 2 Fij / sqrt(Fii Fjj)", Orthotropic.tsai_wu_xy, above=-2, below=2
+        )
+        for ij in ("xy", "xz", "yz")
+    },
+    "puck_p_tension": Input("", "Puck's inclination p21+", Orthotropic.puck_p_tension, above=0, below=1),
+    "puck_p_compression": Input(
+        "", "Puck's inclination p21-", Orthotropic.puck_p_compression, above=0, below=1
+    ),
+    "puck_s": Input("", "the fibre exposure at which weakening starts", Orthotropic.puck_s, above=0, below=1),
+    "puck_m": Input(
+        "", "the share of matrix strength left at fibre failure", Orthotropic.puck_m, above=0, below=1
+    ),
+}
+for _name in (*FOLLOWS, "G23"):
+    ORTHOTROPIC[_name] = replace(ORTHOTROPIC[_name], required=False)
+
+
+class Group(Options):
+    """An entry of a lay-up list."""
+
+    angle: Any = Field(0, description="An angle in degrees, a stacking code or a list of angles.")
+    thickness: Any = Field("ply_thickness", description="Each ply's thickness, or the name of an input.")
+    material: str = Field(
+        "", description="A library material, or a name of your own; the main one if left out."
+    )
+
+
+@dataclass(frozen=True)
+class PlySpec:
+    """`prefix` goes before the names of the material's inputs. A named thickness is an input."""
+
+    angle: Angle
+    thickness: float | str
+    prefix: str
+
+
+class Wall:
+    def __init__(self, layup: object, material: str | None, given: Sequence[str]) -> None:
+        self.inputs: dict[str, Input] = {}
+        self._properties: dict[str, list[str]] = {}
+        self._given = given
+        if material is not None and material not in LIBRARY:
+            raise CaseError(
+                f"'{material}' is not in the library; {suggestion(material, LIBRARY)}", "material"
+            )
+        self._main = material or ""
+        with located("layup"):
+            self.plies = self._read(layup)
+            if not 0 < len(self.plies) <= MOST_PLIES:
+                raise CaseError(f"needs 1 to {MOST_PLIES:,} plies; {_EXAMPLE}")
+        self.names = {ply.prefix: ply.prefix.rstrip("_") or material or "main" for ply in self.plies}
+
+    def build(self, values: Mapping[str, Scalar]) -> tuple[Ply, ...]:
+        materials = self._materials(values)
+        return tuple(
+            Ply(
+                materials[ply.prefix],
+                values[ply.thickness] if isinstance(ply.thickness, str) else ply.thickness,
+                ply.angle.sign * values[ply.angle.name]
+                if isinstance(ply.angle, NamedAngle)
+                else math.radians(ply.angle),
+            )
+            for ply in self.plies
+        )
+
+    def conflicts(self, rows: Columns) -> list[Conflict]:
+        found = []
+        for prefix, material in self._materials(rows).items():
+            if isinstance(material, Orthotropic):
+                ratios = {
+                    "nu12": material.E2 / material.E1,
+                    "nu13": material.E3 / material.E1,
+                    "nu23": material.E3 / material.E2,
+                }
+                given = [name for name in ratios if prefix + name in rows]
+                worst = max(given, key=lambda name: np.max(rows[prefix + name] ** 2 * ratios[name]))
+                message = (
+                    "the Poisson ratios are impossible with these moduli (1 - nu12 nu21 - nu13 nu31 - nu23 nu32 "
+                    "- 2 nu21 nu32 nu13 must be positive); lower them, or check the moduli"
+                )
+                found.append(
+                    Conflict(prefix + worst, message, np.broadcast_to(~is_stable(material), row_count(rows)))
+                )
+        return found
+
+    def _materials(self, values: Mapping[str, Scalar]) -> dict[str, Material]:
+        return {
+            prefix: make_material({name: values[prefix + name] for name in names if prefix + name in values})
+            for prefix, names in self._properties.items()
+        }
+
+    def _read(self, layup: object) -> list[PlySpec]:
+        plies = []
+        for number, entry in enumerate(layup if isinstance(layup, list) else [layup], start=1):
+            with located(f"entry {number}" if isinstance(layup, list) else None):
+                group = Group.read(entry if isinstance(entry, dict) else {"angle": entry})
+                angles = group.angle if isinstance(group.angle, list) else [group.angle]
+                thickness, prefix = self._thickness(group.thickness), self._material(group.material)
+                plies += [
+                    PlySpec(angle, thickness, prefix) for code in angles for angle in self._angles(code)
+                ]
+        return plies
+
+    def _angles(self, code: object) -> list[Angle]:
+        if isinstance(code, bool) or not isinstance(code, int | float | str):
+            raise CaseError(f"expected an angle or a stacking code; {_EXAMPLE}")
+        try:
+            angles = parse_stacking(
+                re.sub(r"(?<=[0-9]) ?deg\b", "", code) if isinstance(code, str) else f"{code:f}"
+            )
+        except LayupError as error:
+            raise CaseError(f"cannot read '{code}': {error}; {_EXAMPLE}") from error
+        for angle in angles:
+            if isinstance(angle, NamedAngle):
+                if angle.name not in self._given:
+                    raise CaseError(
+                        f"'{angle.name}' is neither an angle nor the name of an input; {_EXAMPLE}"
+                    )
+                self._add(angle.name, Input("rad", "a fibre angle"))
+        return angles
+
+    def _thickness(self, given: object) -> float | str:
+        if isinstance(given, str) and given.isidentifier():
+            self._add(given, _THICKNESS)
+            return given
+        with located("thickness"):
+            thickness = parse_quantity(given, "mm")[0]
+            if thickness <= 0:
+                raise CaseError(f"{given} is impossible; it must be {_THICKNESS.rule()}")
+        return thickness
+
+    def _material(self, name: str) -> str:
+        name = name or self._main
+        prefix = "" if name == self._main else name.replace("-", "_") + "_"
+        if prefix in self._properties:
+            return prefix
+        if prefix and name not in LIBRARY and not any(given.startswith(prefix) for given in self._given):
+            mend = suggestion(name, LIBRARY, otherwise=f"the library has {', '.join(LIBRARY)}")
+            raise CaseError(f"'{name}' has no inputs such as {prefix}E1 or {prefix}E; {mend}", "material")
+        known = LIBRARY.get(name, {})
+        isotropic = "E" in known or (
+            not known and prefix + "E" in self._given and prefix + "E1" not in self._given
+        )
+        specs = ISOTROPIC if isotropic else ORTHOTROPIC
+        self._properties[prefix] = list(specs)
+        for key, spec in specs.items():
+            self._add(prefix + key, replace(spec, default=float(known[key])) if key in known else spec)
+        return prefix
+
+    def _add(self, name: str, spec: Input) -> None:
+        if self.inputs.setdefault(name, spec) != spec:
+            raise CaseError(f"'{name}' would name two different inputs; choose another name")

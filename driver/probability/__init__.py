@@ -1,0 +1,1 @@
+"""Distributions, populations of inputs, and the statistics of samples."""

@@ -1,0 +1,61 @@
+"""A model's inputs taken together: fixed values, and distributions joined by a Gaussian copula."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...solvers.arrays import Array
+from .distributions import Distribution
+
+# Samples are drawn in blocks with seeds of their own, so any stretch of them can be had anywhere.
+BLOCK = 2_000
+_SAMPLING_STREAM = 0
+
+
+@dataclass(frozen=True)
+class Population:
+    """`correlation` is between the normal scores of the `random` inputs, in their order."""
+
+    fixed: dict[str, float]
+    random: dict[str, Distribution]
+    units: dict[str, str]
+    correlation: Array
+
+    @property
+    def dimension(self) -> int:
+        return len(self.random)
+
+    def nominal(self) -> dict[str, float]:
+        """Every input at its value or its mean."""
+        return self.fixed | {name: distribution.mean for name, distribution in self.random.items()}
+
+    def from_normal(self, points: Array) -> dict[str, Array]:
+        """The random inputs at (rows, dimension) independent standard normal points."""
+        return self.from_scores(points if self._factor is None else points @ self._factor.T)
+
+    def from_scores(self, scores: Array) -> dict[str, Array]:
+        """The random inputs at (rows, dimension) normal scores, with no correlation added."""
+        return {name: d.from_normal(scores[:, k]) for k, (name, d) in enumerate(self.random.items())}
+
+    def complete(self, random: dict[str, Array]) -> dict[str, Array]:
+        """Rows of the random inputs with the fixed ones beside them."""
+        rows = len(next(iter(random.values())))
+        return {name: np.broadcast_to(value, rows) for name, value in self.fixed.items()} | random
+
+    def sample(self, seed: int, start: int, stop: int) -> dict[str, Array]:
+        """Rows `start` to `stop` of the endless sample of the random inputs that `seed` defines."""
+        blocks = [
+            np.random.default_rng([seed, _SAMPLING_STREAM, block]).standard_normal((self.dimension, BLOCK))
+            for block in range(start // BLOCK, -(-stop // BLOCK))
+        ]
+        return self.from_normal(np.hstack(blocks)[:, start % BLOCK :][:, : stop - start].T)
+
+    def with_value(self, name: str, value: float) -> "Population":
+        """The same population with a fixed input changed."""
+        return replace(self, fixed=self.fixed | {name: value})
+
+    @cached_property
+    def _factor(self) -> Array | None:
+        independent = np.count_nonzero(self.correlation) == self.dimension
+        return None if independent else np.linalg.cholesky(self.correlation)

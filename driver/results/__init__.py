@@ -1,0 +1,1 @@
+"""What a study finds, and the files and text that carry it."""

@@ -1,0 +1,85 @@
+"""A study's findings as plain data. The terminal, the report and the CSV files are all made from these."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from ...solvers.arrays import Array
+
+Cell = str | int | float
+
+
+@dataclass(frozen=True)
+class Table:
+    """Becomes `name`.csv. A `folded` table starts closed in the report. NaN stands for no value."""
+
+    name: str
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    in_terminal: bool = False
+    in_report: bool = True
+    folded: bool = False
+
+
+@dataclass(frozen=True)
+class Series:
+    """`band` shades between two curves. A guide is a dashed reference line."""
+
+    label: str
+    x: Array
+    y: Array
+    style: Literal["line", "points", "line and points", "bars", "guide"] = "line"
+    band: tuple[Array, Array] | None = None
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    log_x: bool = False
+    log_y: bool = False
+    reverse_x: bool = False
+    y_limits: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Section:
+    """A part of the report, with its keys for `summary.json`."""
+
+    title: str
+    note: str
+    items: Sequence[Table | Chart]
+    summary: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def tables(self) -> list[Table]:
+        return [item for item in self.items if isinstance(item, Table)]
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The answer in one sentence, then the evidence."""
+
+    headline: str
+    sections: Sequence[Section]
+
+
+def heading(name: str, unit: str | None) -> str:
+    return f"{name} [{unit}]" if unit else name
+
+
+def shown(cell: Cell) -> str:
+    """A cell as a person reads it."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, int | np.integer):
+        return f"{cell:,}"
+    if not math.isfinite(cell):
+        return "-"
+    return f"{cell:,.0f}" if 1e4 <= abs(cell) < 1e7 else f"{cell + 0.0:.4g}"

@@ -1,0 +1,21 @@
+"""Studies: one question put to any model. A new one is one module and one line in `STUDIES`."""
+
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any
+
+from ..case.options import choose
+from .base import Study
+
+STUDIES = {
+    "evaluate": "evaluate:Evaluate",
+    "sweep": "sweep:Sweep",
+    "failure-rate": "failure_rate.study:FailureRate",
+}
+
+
+def study_class(table: Mapping[str, Any]) -> type[Study]:
+    """The class that a [study] table's `kind` names."""
+    module, name = choose(table, "kind", STUDIES).split(":")
+    found: type[Study] = getattr(import_module(f".{module}", __name__), name)
+    return found

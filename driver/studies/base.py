@@ -1,0 +1,70 @@
+"""What every study offers to the commands."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, Self
+
+from ..case.options import Options
+from ..errors import CaseError, suggestion
+from ..execution.campaign import Campaign
+from ..models.base import Model
+from ..probability.population import Population
+from ..results.findings import Findings
+from .training import SurrogateOptions
+
+
+class StudyOptions(Options):
+    kind: str
+
+
+class Study(ABC):
+    """Its constructor checks all that can be checked without solving."""
+
+    options_class: ClassVar[type[StudyOptions]]
+
+    def __init__(
+        self, options: StudyOptions, model: Model, population: Population, surrogate: SurrogateOptions | None
+    ) -> None:
+        self.options, self.model, self.population, self.surrogate = options, model, population, surrogate
+        self.prepare()
+
+    @classmethod
+    def read(
+        cls,
+        table: Mapping[str, Any],
+        model: Model,
+        population: Population,
+        surrogate: SurrogateOptions | None,
+    ) -> Self:
+        return cls(cls.options_class.read(table), model, population, surrogate)
+
+    def prepare(self) -> None:  # noqa: B027
+        """Check the options against the model and its inputs."""
+
+    @abstractmethod
+    def plan(self) -> str:
+        """How many runs the study will take, as a phrase."""
+
+    @abstractmethod
+    def run(self, campaign: Campaign) -> Findings: ...
+
+    def make_runs(self, campaign: Campaign) -> None:
+        """Fill the dataset, doing as little else as may be."""
+        self.run(campaign)
+
+    def shown_inputs(self) -> dict[str, float]:
+        """The one run that the report describes and whose fields are kept."""
+        return self.population.nominal()
+
+    def chosen_outputs(self, names: Sequence[str] | None) -> list[str]:
+        """The outputs that an `outputs` option names, or all. A user's code has none until it may run."""
+        for name in names or ():
+            if self.model.outputs and name not in self.model.outputs:
+                raise CaseError(
+                    f"'{name}' is no output of the model; {suggestion(name, self.model.outputs)}", "outputs"
+                )
+        return list(dict.fromkeys(self.model.outputs if names is None else names))
+
+    def note_unused_surrogate(self, campaign: Campaign) -> None:
+        if self.surrogate is not None:
+            campaign.warn(f"[surrogate] is not used: the {self.options.kind} study runs the model itself.")

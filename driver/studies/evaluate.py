@@ -1,0 +1,33 @@
+"""One run of the model, with every random input at its mean."""
+
+from ..case.units import with_unit
+from ..execution.campaign import Campaign
+from ..results.findings import Findings, Section, Table
+from .base import Study, StudyOptions
+
+_HEADLINE_OUTPUTS = 4
+
+
+class Evaluate(Study):
+    options_class = StudyOptions
+
+    def plan(self) -> str:
+        return "1 model run"
+
+    def run(self, campaign: Campaign) -> Findings:
+        self.note_unused_surrogate(campaign)
+        solved = campaign.run_one(self.population.nominal())
+        campaign.heed(solved, 1, "runs")
+        outputs = self.model.outputs
+        values = {name: solved[name] for name in outputs}
+        table = Table(
+            "values",
+            "Outputs",
+            ["output", "value", "unit", "meaning"],
+            [[name, values[name], output.unit or "", output.description] for name, output in outputs.items()],
+            in_terminal=True,
+        )
+        leading = [f"{name} is {with_unit(values[name], outputs[name].unit or '')}" for name in outputs]
+        where = "mean" if self.population.random else "given"
+        headline = f"At the {where} inputs, {', '.join(leading[:_HEADLINE_OUTPUTS])}."
+        return Findings(headline, [Section("Result", "", [table], {"values": values})])

@@ -1,0 +1,92 @@
+"""Plain Monte Carlo: count the failures and tally the outputs, one batch at a time."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....surrogates.surrogate import Surrogate
+from ...case.conditions import Condition
+from ...errors import RunError
+from ...execution.campaign import Campaign
+from ...execution.sampling import sample
+from ...models.base import row_count, select
+from ...probability.tally import Tally, proportion_interval
+
+# Samples beyond the surrogate's range matter once they are this share of the rarest count.
+_OUTSIDE_SHARE = 0.2
+
+
+@dataclass
+class Count:
+    """`fewest` and `most` are the failures with the surrogate's error taken against and towards failure."""
+
+    tallies: dict[str, Tally]
+    samples: int = 0
+    failures: int = 0
+    fewest: int = 0
+    most: int = 0
+    unanswered: int = 0
+
+    @property
+    def estimate(self) -> float:
+        return self.failures / (self.samples - self.unanswered)
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """Samples with no answer count as safe in the lower bound and as failed in the upper."""
+        lower = proportion_interval(self.fewest, self.samples)[0]
+        return lower, proportion_interval(self.most + self.unanswered, self.samples)[1]
+
+
+def monte_carlo(
+    campaign: Campaign,
+    surrogate: Surrogate | None,
+    condition: Condition,
+    outputs: Sequence[str],
+    probabilities: Sequence[float],
+    samples: int,
+    doubt: Mapping[str, float],
+) -> Count:
+    """`doubt` is how far the surrogate may be wrong about each output in the condition."""
+    count = Count({name: Tally(plotted_probabilities(samples) + list(probabilities)) for name in outputs})
+    outside, cautions, errors = 0, Counter[str](), Counter[str]()
+    for batch in sample(campaign, surrogate, list(dict.fromkeys([*outputs, *condition.names])), samples):
+        answered = np.isfinite([batch.columns[name] for name in outputs]).all(axis=0)
+        columns = batch.columns if answered.all() else select(batch.columns, answered)
+        count.samples += len(answered)
+        count.unanswered += len(answered) - row_count(columns)
+        count.failures += int(condition.failed(columns).sum())
+        count.fewest += int(condition.failed(columns, {name: -error for name, error in doubt.items()}).sum())
+        count.most += int(condition.failed(columns, doubt).sum())
+        for name, tally in count.tallies.items():
+            tally.add(columns[name])
+        outside += batch.outside
+        cautions += batch.cautions
+        errors += batch.errors
+
+    reason = next(iter((errors or campaign.failure_reasons()).most_common(1)), ("the result is not finite",))[
+        0
+    ]
+    if count.samples - count.unanswered < 2:
+        raise RunError(f"the samples gave no answers: {reason}")
+    campaign.heed(cautions, samples, "samples")
+    if count.unanswered:
+        campaign.warn(
+            f"{count.unanswered:,} of {samples:,} samples gave no answer, most often because: {reason}. The statistics "
+            f"leave them out. The failure probability is {count.failures / samples:.3g} if they are safe and "
+            f"{(count.failures + count.unanswered) / samples:.3g} if they fail; its interval spans both."
+        )
+    rarest = min([count.failures or np.inf, *(p * samples for p in probabilities), samples])
+    if outside > max(_OUTSIDE_SHARE * (rarest if count.failures or probabilities else 0), 3):
+        campaign.warn(
+            f"{outside:,} of {samples:,} samples lie outside the surrogate's range, where it extrapolates."
+        )
+    return count
+
+
+def plotted_probabilities(samples: int) -> list[float]:
+    """Three to a decade, from one half down to the largest sample."""
+    ladder = [step * 10.0**-decade for decade in range(1, 11) for step in (5, 2, 1)]
+    return [p for p in ladder if p * samples >= 1]
