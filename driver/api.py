@@ -30,7 +30,7 @@ def check(path: str | Path) -> str:
     ]
     if case.model.runs_code:
         lines.append("It runs its own code, which has not been checked; `run` needs --allow-code.")
-    return "\n".join(lines)
+    return "\n".join(lines + [f"Warning: {printable(warning)}" for warning in case.warnings])
 
 
 def run(
@@ -56,9 +56,7 @@ def run(
 def load_for_running(path: str | Path, *, allow_code: bool) -> Case:
     case = load_case(path, allow_code=allow_code)
     if case.model.runs_code and not allow_code:
-        raise CaseError(
-            "this case runs its own code; read it, then pass --allow-code", "model.kind", case.file
-        )
+        raise CaseError("this case runs its own code; read it, then pass --allow-code", "model.kind", case.file)
     return case
 
 
@@ -79,6 +77,8 @@ def open_dataset(case: Case, path: Path) -> closing[Dataset]:
 def open_campaign(case: Case, dataset_path: Path, workers: Workers, *, progress: bool) -> Iterator[Campaign]:
     with open_dataset(case, dataset_path) as dataset, workers, single_threaded():
         try:
-            yield Campaign(case.model, case.population, case.seed, dataset, workers, progress)
+            yield Campaign(
+                case.model, case.population, case.seed, dataset, workers, progress, warnings=list(case.warnings)
+            )
         except GmshUnavailableError as error:
             raise RunError(str(error)) from error

@@ -61,11 +61,7 @@ def check(case: Path) -> None:
 @_allow_code
 def run(case: Path, out: Path | None, workers: int | None, scheduler: str | None, allow_code: bool) -> None:
     """Run or resume a case."""
-    click.echo(
-        str(
-            api.run(case, out=out, workers=workers, scheduler=scheduler, allow_code=allow_code, progress=True)
-        )
-    )
+    click.echo(str(api.run(case, out=out, workers=workers, scheduler=scheduler, allow_code=allow_code, progress=True)))
 
 
 @commands.command()
@@ -77,9 +73,7 @@ def run(case: Path, out: Path | None, workers: int | None, scheduler: str | None
     "--screenshot", type=click.Path(dir_okay=False), metavar="FILE", help="Save a picture and open no window."
 )
 @_out
-def view(
-    case: Path, mesh: bool, field: str | None, ply: int | None, screenshot: str | None, out: Path | None
-) -> None:
+def view(case: Path, mesh: bool, field: str | None, ply: int | None, screenshot: str | None, out: Path | None) -> None:
     """Open the mesh or the fields of the nominal run, solving it if need be."""
     loaded = load_case(case)
     directory = loaded.results_directory(out) / FIELDS
@@ -133,9 +127,7 @@ def main(arguments: list[str] | None = None) -> None:
         click.echo(f"error: {error}", err=True)
         sys.exit(2)
     except BrokenExecutor:
-        click.echo(
-            "error: a worker process died; the finished runs are kept, so run again to resume", err=True
-        )
+        click.echo("error: a worker process died; the finished runs are kept, so run again to resume", err=True)
         sys.exit(1)
     except (RunError, OSError, sqlite3.Error) as error:
         click.echo(f"error: {error}", err=True)

@@ -22,9 +22,7 @@ def regenerate(case: Case, directory: Path, workers: Workers) -> None:
             pinned = [run.inputs for run in dataset.runs(pinned_only=True)]
             for names in {tuple(inputs) for inputs in pinned}:
                 campaign.run(
-                    as_columns([inputs for inputs in pinned if tuple(inputs) == names]),
-                    "Added runs",
-                    pinned=True,
+                    as_columns([inputs for inputs in pinned if tuple(inputs) == names]), "Added runs", pinned=True
                 )
             case.study.make_runs(campaign)
             dataset.add(campaign.dataset.runs(), replace_all=True)
@@ -32,15 +30,15 @@ def regenerate(case: Case, directory: Path, workers: Workers) -> None:
 
 
 def grow(case: Case, directory: Path, workers: Workers, runs: int) -> None:
-    if not case.population.random:
-        raise CaseError(
-            "--extend needs random inputs to design runs for; give one a distribution", "inputs", case.file
-        )
+    if case.surrogate is None or not case.population.random:
+        raise CaseError("--extend adds training runs; give the case a [surrogate] and a random input", file=case.file)
     with open_campaign(case, directory / DATASET, workers, progress=True) as campaign:
         extend(campaign, runs)
 
 
 def export(case: Case, directory: Path, file: Path) -> None:
+    if file.suffix.lower() not in (".csv", ".txt", ""):
+        raise CaseError("the export is CSV; end the file's name in .csv", "--export")
     if not (directory / DATASET).exists():
         raise CaseError("there are no runs to export; run the case first", file=directory)
     with open_dataset(case, directory / DATASET) as dataset:
@@ -53,9 +51,10 @@ def describe(case: Case, directory: Path) -> str:
     with open_dataset(case, directory / DATASET) as dataset:
         runs, others = dataset.runs(), dataset.runs_of_other_models()
     failed, pinned = sum(run.error is not None for run in runs), sum(run.pinned for run in runs)
+    seconds = sum(run.seconds for run in runs)
     lines = [
         f"{printable(case.title)}: {len(runs):,} runs in {directory / DATASET}",
-        f"{failed:,} failed, {pinned:,} were added with --extend, and solving took {sum(r.seconds for r in runs):.3g} s.",
+        f"{failed:,} failed, {pinned:,} were added with --extend, and solving took {seconds:.3g} s.",
     ]
     if others:
         lines.append(f"{others:,} more belong to other versions of the model, and are not used.")
@@ -68,8 +67,6 @@ def describe(case: Case, directory: Path) -> str:
     if spans:
         lines += [
             "",
-            table_text(
-                Table("", "What varies", ["column", "least", "greatest"], spans), most_rows=len(spans)
-            ),
+            table_text(Table("", "What varies", ["column", "least", "greatest"], spans), most_rows=len(spans)),
         ]
     return "\n".join(lines)

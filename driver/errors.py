@@ -5,6 +5,16 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+_SYNONYMS = {
+    "min": "lower",
+    "max": "upper",
+    "low": "lower",
+    "high": "upper",
+    "sigma": "std",
+    "mu": "mean",
+    "mpa": "MPa",
+}
+
 
 class CaseError(Exception):
     """Bad input. Its one line names the file, the key and the mend."""
@@ -37,6 +47,8 @@ def located(key: str | None = None, file: Path | None = None) -> Iterator[None]:
 def suggestion(word: str, known: Iterable[str], *, otherwise: str = "") -> str:
     """The nearest known word as a question, or the list of them when none is near."""
     known = list(known)
+    if _SYNONYMS.get(word.lower()) in known:
+        return f"did you mean '{_SYNONYMS[word.lower()]}'?"
     nearest = difflib.get_close_matches(word.lower(), [name.lower() for name in known], n=1, cutoff=0.55)
     if nearest:
         return f"did you mean '{next(name for name in known if name.lower() == nearest[0])}'?"

@@ -10,17 +10,14 @@ from .errors import CaseError, suggestion
 
 
 def shipped_cases() -> dict[str, Path]:
-    return {
-        file.parent.name: file.parent for file in sorted(Path(cases.__file__).parent.glob(f"*/{CASE_FILE}"))
-    }
+    return {file.parent.name: file.parent for file in sorted(Path(cases.__file__).parent.glob(f"*/{CASE_FILE}"))}
 
 
 def listing() -> str:
     found = shipped_cases()
     width = max(map(len, found))
     titles = {
-        name: tomllib.loads((path / CASE_FILE).read_text(encoding="utf-8"))["title"]
-        for name, path in found.items()
+        name: tomllib.loads((path / CASE_FILE).read_text(encoding="utf-8"))["title"] for name, path in found.items()
     }
     return "\n".join(f"{name:<{width}}  {title}" for name, title in titles.items())
 

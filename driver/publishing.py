@@ -43,9 +43,7 @@ def publish(case: Case, campaign: Campaign, findings: Findings, directory: Path)
         "answer": findings.headline,
         "warnings": campaign.warnings,
         **{key: value for section in sections for key, value in section.summary.items()},
-        "units": _UNITS
-        | case.population.units
-        | {name: output.unit for name, output in case.model.outputs.items()},
+        "units": _UNITS | case.population.units | {name: output.unit for name, output in case.model.outputs.items()},
         "model_runs": campaign.model_runs,
         "new_runs": campaign.solved + campaign.unrecorded,
         "seed": case.seed,
@@ -79,9 +77,7 @@ def runs_table(case: Case, runs: Iterable[Run]) -> Table:
     runs = list(runs)
     inputs = list(dict.fromkeys(name for run in runs for name in run.inputs))
     outputs = list(dict.fromkeys(name for run in runs for name in run.outputs if name.isidentifier()))
-    units = {
-        name: spec.unit for name, spec in (case.model.inputs | case.model.outputs).items()
-    } | case.population.units
+    units = {name: spec.unit for name, spec in (case.model.inputs | case.model.outputs).items()} | case.population.units
     nan = float("nan")
     rows: list[list[Cell]] = [
         [
@@ -91,9 +87,7 @@ def runs_table(case: Case, runs: Iterable[Run]) -> Table:
         ]
         for run in runs
     ]
-    return Table(
-        "runs", "Model runs", [*(heading(name, units.get(name)) for name in inputs + outputs), "error"], rows
-    )
+    return Table("runs", "Model runs", [*(heading(name, units.get(name)) for name in inputs + outputs), "error"], rows)
 
 
 def _shown_run(case: Case, campaign: Campaign, directory: Path) -> tuple[list[Section], list[str]]:
@@ -112,10 +106,7 @@ def _inputs_section(case: Case) -> Section:
     rows: list[list[Cell]] = [
         [n, d.mean, d.std, population.units[n], d.describe()] for n, d in population.random.items()
     ]
-    rows += [
-        [name, value, float("nan"), population.units[name], "fixed"]
-        for name, value in population.fixed.items()
-    ]
+    rows += [[name, value, float("nan"), population.units[name], "fixed"] for name, value in population.fixed.items()]
     table = Table("inputs", "Inputs", ["input", "value or mean", "std", "unit", "distribution"], rows)
     return Section("Inputs", "As they were used, in working units, defaults included.", [table])
 

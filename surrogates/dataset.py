@@ -1,7 +1,7 @@
 """The dataset of model runs: one SQLite file, in which a run is found again by its model and inputs.
 
 Format 1 (`PRAGMA user_version`) is the table below. `model` identifies the model's kind, options and
-version. `inputs` and `outputs` are JSON objects; a failed run has an `error` and no outputs. A `pinned`
+version. `inputs` and `outputs` are JSON objects; a failed run has an `error` and lacks outputs. A `pinned`
 run was added on request, and joins the training of every surrogate that it fits.
 """
 
@@ -62,14 +62,10 @@ class Dataset:
             raise
         except sqlite3.DatabaseError as error:
             self.close()
-            raise DatasetError(
-                f"{path}: cannot be read as a dataset ({error}); move it away to start anew"
-            ) from error
+            raise DatasetError(f"{path}: cannot be read as a dataset ({error}); move it away to start anew") from error
         if version > FORMAT:
             self.close()
-            raise DatasetError(
-                f"{path}: has format {version}, and this release reads {FORMAT}; upgrade Hoopline"
-            )
+            raise DatasetError(f"{path}: has format {version}, and this release reads {FORMAT}; upgrade Hoopline")
 
     def close(self) -> None:
         self._db.close()
@@ -85,22 +81,12 @@ class Dataset:
         return [_run(row) for row in self._db.execute(query, (self._model, pinned_only))]
 
     def runs_of_other_models(self) -> int:
-        return int(
-            self._db.execute("SELECT count(*) FROM runs WHERE model != ?", (self._model,)).fetchone()[0]
-        )
+        return int(self._db.execute("SELECT count(*) FROM runs WHERE model != ?", (self._model,)).fetchone()[0])
 
     def add(self, runs: Iterable[Run], *, replace_all: bool = False) -> None:
         """Store the runs in one transaction, in place of all the model's earlier ones if `replace_all`."""
         rows = [
-            (
-                self._model,
-                run_key(r.inputs),
-                json.dumps(r.inputs),
-                json.dumps(r.outputs),
-                r.error,
-                r.seconds,
-                r.pinned,
-            )
+            (self._model, run_key(r.inputs), json.dumps(r.inputs), json.dumps(r.outputs), r.error, r.seconds, r.pinned)
             for r in runs
         ]
         with self._db:

@@ -28,4 +28,4 @@ def covering_design(runs: int, reach: Array, rng: np.random.Generator, *, centre
     edge = max(float(ndtri(1 - 0.5 / runs)), 1.0)
     stretch = np.where(z < 0, -reach[0], reach[1]) / edge
     centre = np.minimum(stretch, 1.4)
-    return np.clip(z * (centre + (stretch - centre) * (z / edge) ** 2), *reach)
+    return np.asarray(np.clip(z * (centre + (stretch - centre) * (z / edge) ** 2), *reach))

@@ -42,9 +42,7 @@ class Kriging:
         # -|p - c|^2 as one product: [p, |p|^2, 1] . [2c, -1, -|c|^2]
         self._centres = np.vstack([2 * centres.T, -np.ones(len(x)), -(centres**2).sum(axis=1)])
         self._weights = np.hstack([model.optimal_par["gamma"] * model.y_std for model in models])
-        self._trend = np.hstack(
-            [model.y_mean + model.optimal_par["beta"][0] * model.y_std for model in models]
-        )
+        self._trend = np.hstack([model.y_mean + model.optimal_par["beta"][0] * model.y_std for model in models])
 
     @classmethod
     def fit(cls, x: Array, y: Array, *, positive: NDArray[np.bool_] | None = None) -> "Kriging":

@@ -22,7 +22,10 @@ _NO_EVIDENCE = 0.5
 
 @dataclass(frozen=True)
 class Hyperparameters:
-    """`theta` applies to standardised inputs, and is 0 for an idle one. `deviance` is -2 log likelihood, up to a constant."""
+    """`theta` applies to standardised inputs, and is 0 for an idle one.
+
+    `deviance` is -2 log likelihood, up to a constant.
+    """
 
     theta: Array
     nugget: float

@@ -92,7 +92,7 @@ class Training:
 
 
 def default_initial_runs(inputs: int, most_runs: int) -> int:
-    return min(max(3 * inputs, 20), most_runs // 2)
+    return min(max(3 * inputs, 50), most_runs // 2)
 
 
 def train(problem: Problem, *, initial_runs: int, most_runs: int, tolerance: float, seed: int) -> Training:
@@ -127,9 +127,7 @@ def train(problem: Problem, *, initial_runs: int, most_runs: int, tolerance: flo
 def _joined(first: Mapping[str, Array], second: Mapping[str, Array]) -> Columns:
     rows = [len(next(iter(table.values()))) for table in (first, second)]
     return {
-        name: np.concatenate(
-            [t.get(name, np.full(n, np.nan)) for t, n in zip((first, second), rows, strict=True)]
-        )
+        name: np.concatenate([t.get(name, np.full(n, np.nan)) for t, n in zip((first, second), rows, strict=True)])
         for name in {**first, **second}
     }
 
@@ -155,15 +153,11 @@ def _scatter(problem: Problem, surrogate: Surrogate, rng: np.random.Generator) -
 def _shared(wanted: list[int], spare: int) -> list[int]:
     """The wanted counts, cut in proportion to no more than `spare` in all."""
     turns = np.argsort(np.concatenate([np.arange(count) / count for count in wanted]), kind="stable")[:spare]
-    return np.bincount(np.repeat(np.arange(len(wanted)), wanted)[turns], minlength=len(wanted)).tolist()
+    return list(map(int, np.bincount(np.repeat(np.arange(len(wanted)), wanted)[turns], minlength=len(wanted))))
 
 
 def _check_points(
-    problem: Problem,
-    surrogate: Surrogate,
-    scatter: dict[str, float],
-    counts: list[int],
-    rng: np.random.Generator,
+    problem: Problem, surrogate: Surrogate, scatter: dict[str, float], counts: list[int], rng: np.random.Generator
 ) -> dict[str, Array]:
     """Standard normal points by region: `counts` of them in the body and in each tail."""
     dimension = problem.reach.shape[1]
@@ -178,7 +172,8 @@ def _check_points(
             deepest = tail_levels(score, dimension, tail.probability, rng, limit=tail.limit)[::-1][:3]
             picks = [deepest[(0, 1, 0, 2)[k % 4] % len(deepest)] for k in range(count)]
             regions[tail.name] = np.array([level[rng.integers(len(level))] for level in picks])
-    return {name: np.clip(points, *problem.reach) for name, points in regions.items()}
+    # Markov chains repeat points; a slight shake keeps every run new.
+    return {name: np.clip(at + 0.01 * rng.standard_normal(at.shape), *problem.reach) for name, at in regions.items()}
 
 
 def _checks(
@@ -195,7 +190,5 @@ def _checks(
     checks = []
     for name, outputs in [(BODY, problem.outputs), *((tail.name, tail.outputs) for tail in problem.tails)]:
         if (rows := good & (region == name)).any():
-            checks += [
-                Check(out, name, columns[out][rows], predicted[out][rows], scatter[out]) for out in outputs
-            ]
+            checks += [Check(out, name, columns[out][rows], predicted[out][rows], scatter[out]) for out in outputs]
     return checks

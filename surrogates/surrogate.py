@@ -75,9 +75,7 @@ class Surrogate:
             "inputs": list(self.inputs),
             "lower": self.lower.tolist(),
             "upper": self.upper.tolist(),
-            "outputs": {
-                name: fit if isinstance(fit, float) else fit.to_record() for name, fit in self.outputs.items()
-            },
+            "outputs": {name: fit if isinstance(fit, float) else fit.to_record() for name, fit in self.outputs.items()},
         }
 
     @classmethod
@@ -93,9 +91,7 @@ class Surrogate:
         return cls(tuple(record["inputs"]), np.array(record["lower"]), np.array(record["upper"]), outputs)
 
     def _matrix(self, inputs: Mapping[str, Array]) -> Array:
-        return np.array(
-            np.broadcast_arrays(*(np.atleast_1d(inputs[name]) for name in self.inputs)), dtype=float
-        ).T
+        return np.array(np.broadcast_arrays(*(np.atleast_1d(inputs[name]) for name in self.inputs)), dtype=float).T
 
 
 def _leading_parts(name: str, columns: Mapping[str, Array]) -> Array:

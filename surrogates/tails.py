@@ -16,12 +16,7 @@ _STEPS_PER_POINT = 2
 
 
 def tail_levels(
-    score: Callable[[Array], Array],
-    inputs: int,
-    probability: float,
-    rng: np.random.Generator,
-    *,
-    limit: float = np.inf,
+    score: Callable[[Array], Array], inputs: int, probability: float, rng: np.random.Generator, *, limit: float = np.inf
 ) -> list[Array]:
     """For each level, (points, inputs) that are just in the score's top 1e-1, 1e-2, ... down to `probability`.
 
@@ -29,7 +24,8 @@ def tail_levels(
     """
     points = rng.standard_normal((10 * _CHAINS, inputs))
     scores = np.nan_to_num(score(points), nan=-np.inf)
-    levels, step = [], 0.6
+    levels: list[Array] = []
+    step = 0.6
     for _ in range(max(math.ceil(-math.log10(probability) - 1e-9), 1)):
         top = np.argsort(-scores, kind="stable")[:_CHAINS]
         threshold = scores[top[-1]]

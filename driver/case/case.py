@@ -14,7 +14,7 @@ from ..probability.population import Population
 from ..studies import study_class
 from ..studies.base import Study
 from ..studies.training import SurrogateOptions
-from .inputs import read_population
+from .inputs import doubts, read_population
 from .options import Count, Options
 from .text import read_text
 
@@ -45,6 +45,7 @@ class Case:
     population: Population
     surrogate: SurrogateOptions | None
     study: Study
+    warnings: list[str]
 
     def results_directory(self, out: str | Path | None) -> Path:
         return Path(out) if out is not None else self.file.parent / "results"
@@ -70,7 +71,8 @@ def load_case(path: str | Path, *, allow_code: bool = False) -> Case:
         with located("study"):
             study = study_class(tables.study).read(tables.study, model, population, surrogate)
     title = tables.title or file.resolve().parent.name
-    return Case(file, text, title, tables.seed, model, population, surrogate, study)
+    warnings = doubts(tables.inputs, population) + model.doubts(population.nominal())
+    return Case(file, text, title, tables.seed, model, population, surrogate, study, warnings)
 
 
 def _parse_toml(text: str) -> dict[str, Any]:
@@ -87,7 +89,5 @@ def _parse_toml(text: str) -> dict[str, Any]:
         raise CaseError(f"not valid TOML: {error}; {mend}", line or None) from error
     # Before any other complaint: a newer format may well have keys that are unknown here.
     if isinstance(tables.get("format"), int) and tables["format"] > FORMAT:
-        raise CaseError(
-            f"this release reads format {FORMAT}, not {tables['format']}; upgrade Hoopline", "format"
-        )
+        raise CaseError(f"this release reads format {FORMAT}, not {tables['format']}; upgrade Hoopline", "format")
     return tables

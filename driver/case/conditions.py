@@ -38,13 +38,16 @@ class Comparison:
     def names(self) -> list[str]:
         return [side for side in (self.high, self.low) if isinstance(side, str)]
 
+    @property
+    def low_names(self) -> list[str]:
+        """The names that fail by being low."""
+        return [self.low] if isinstance(self.low, str) else []
+
     def margin(self, values: Mapping[str, Array], scales: Mapping[str, float]) -> Array:
         """How far past failure each row is, in units of the names' `scales`."""
         return self._excess(values) / (sum(scales.get(name, 0.0) for name in self.names) or 1.0)
 
-    def failed(
-        self, values: Mapping[str, Array], shift: Mapping[str, float] | None = None
-    ) -> NDArray[np.bool_]:
+    def failed(self, values: Mapping[str, Array], shift: Mapping[str, float] | None = None) -> NDArray[np.bool_]:
         """Which rows fail once each name has been moved towards failure by its `shift`."""
         excess = self._excess(values) + sum((shift or {}).get(name, 0.0) for name in self.names)
         return excess >= 0 if self.or_equal else excess > 0
@@ -65,14 +68,14 @@ class Junction:
     def names(self) -> list[str]:
         return list(dict.fromkeys(name for part in self.parts for name in part.names))
 
-    def margin(self, values: Mapping[str, Array], scales: Mapping[str, float]) -> Array:
-        return reduce(
-            np.minimum if self.needs_all else np.maximum, (p.margin(values, scales) for p in self.parts)
-        )
+    @property
+    def low_names(self) -> list[str]:
+        return list(dict.fromkeys(name for part in self.parts for name in part.low_names))
 
-    def failed(
-        self, values: Mapping[str, Array], shift: Mapping[str, float] | None = None
-    ) -> NDArray[np.bool_]:
+    def margin(self, values: Mapping[str, Array], scales: Mapping[str, float]) -> Array:
+        return reduce(np.minimum if self.needs_all else np.maximum, (p.margin(values, scales) for p in self.parts))
+
+    def failed(self, values: Mapping[str, Array], shift: Mapping[str, float] | None = None) -> NDArray[np.bool_]:
         return reduce(
             np.logical_and if self.needs_all else np.logical_or, (p.failed(values, shift) for p in self.parts)
         )
@@ -101,7 +104,7 @@ class _Parser:
     any_name: bool
 
     def junction(self, word: str) -> Condition:
-        parts = []
+        parts: list[Condition] = []
         while not parts or self._take(word):
             parts.append(self.junction("and") if word == "or" else self._term())
         return parts[0] if len(parts) == 1 else Junction(tuple(parts), needs_all=word == "and")
@@ -123,21 +126,16 @@ class _Parser:
         left, sign, right = (self.tokens.pop() for _ in range(3))
         names = [side for side in (left, right) if _NAME.fullmatch(side)]
         if not names:
-            raise CaseError(
-                f"'{left} {sign} {right}' has no name of an input or output alone on a side; {_EXAMPLE}"
-            )
+            raise CaseError(f"'{left} {sign} {right}' has no name of an input or output alone on a side; {_EXAMPLE}")
         for name in names:
             if name not in self.units and not self.any_name:
-                raise CaseError(
-                    f"'{name}' is no input or output of the model; {suggestion(name, self.units)}"
-                )
+                raise CaseError(f"'{name}' is no input or output of the model; {suggestion(name, self.units)}")
         known = {unit for name in names if (unit := self.units.get(name)) is not None}
         if len(known) > 1:
             raise CaseError(f"'{left}' and '{right}' have different units; compare like with like")
         unit = next(iter(known), None)
         sides = [
-            side if side in names else 0.0 if side == "0" else parse_quantity(side, unit)[0]
-            for side in (left, right)
+            side if side in names else 0.0 if side == "0" else parse_quantity(side, unit)[0] for side in (left, right)
         ]
         high, low = sides if sign[0] == ">" else sides[::-1]
         return Comparison(high, low, or_equal=sign.endswith("="))

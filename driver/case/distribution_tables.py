@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from .options import choose
 from .tables import read_table
 from .units import parse_quantity, parse_unit
 
-_BY_MOMENTS = [("mean", "std"), ("mean", "cov")]
+_BY_MOMENTS: list[tuple[str, ...]] = [("mean", "std"), ("mean", "cov")]
 _FORMS: dict[str, list[tuple[str, ...]]] = {
     "normal": _BY_MOMENTS,
     "lognormal": [*_BY_MOMENTS, ("log_mean", "log_std"), ("median", "log_std")],
@@ -42,11 +43,15 @@ def read_distribution(table: Mapping[str, Any], spec: Input, directory: Path) ->
         with located(key):
             if key in _PURE_NUMBERS:
                 values[key] = parse_quantity(table[key], "")[0]
+            elif key == "rate" and unit is None and isinstance(table[key], str):
+                raise CaseError("needs a model that states its units; give `mean`, which is 1 / rate")
             elif key == "rate":
                 values[key] = parse_quantity(table[key], f"1/{unit}" if unit else "")[0]
             else:
                 values[key], unit = parse_quantity(table[key], unit, difference=key in ("std", "scale"))
     values = _as_magnitudes(values) if spec.magnitude else values
+    if unit == "degC" and "cov" in values:
+        raise CaseError("depends on the temperature scale's zero; give `std`", "cov")
     for key in _POSITIVE & values.keys():
         if values[key] <= 0:
             raise CaseError("must be greater than 0; for an input with no scatter give just its value", key)
@@ -58,9 +63,7 @@ def read_distribution(table: Mapping[str, Any], spec: Input, directory: Path) ->
             distribution, unit = _fitted(family, table, spec, directory)
         elif "log_mean" in form:
             if unit and "unit" not in table:
-                raise CaseError(
-                    f'is missing; say what log_mean is the logarithm of, like unit = "{unit}"', "unit"
-                )
+                raise CaseError(f'is missing; say what log_mean is the logarithm of, like unit = "{unit}"', "unit")
             with located("unit"):
                 stated = parse_unit(str(table.get("unit", "")), unit)
             distribution, unit = (
@@ -70,8 +73,7 @@ def read_distribution(table: Mapping[str, Any], spec: Input, directory: Path) ->
         else:
             distribution = _by_parameters(family, form, values)
         bounds = [
-            values.get(key, end) if key not in form else end
-            for key, end in (("lower", -math.inf), ("upper", math.inf))
+            values.get(key, end) if key not in form else end for key, end in (("lower", -math.inf), ("upper", math.inf))
         ]
         result = Truncated(distribution, *bounds) if np.isfinite(bounds).any() else distribution
         if not (math.isfinite(result.mean) and 0 < result.std < math.inf):
@@ -97,9 +99,7 @@ def _form(table: Mapping[str, Any]) -> tuple[str, ...]:
         extras = {"unit", "decimal"} if form == _FITTED else {"unit"} if "log_mean" in form else set()
         if set(form) <= table.keys() <= {"distribution", "lower", "upper", *form, *extras}:
             return form
-    raise CaseError(
-        f"a {name} distribution takes exactly one of: {'; '.join(' and '.join(form) for form in forms)}"
-    )
+    raise CaseError(f"a {name} distribution takes exactly one of: {'; '.join(' and '.join(form) for form in forms)}")
 
 
 def _as_magnitudes(values: dict[str, float]) -> dict[str, float]:
@@ -123,9 +123,7 @@ def _by_parameters(family: type[Family], form: tuple[str, ...], values: Mapping[
     return family(1 / values["rate"]) if "rate" in form else family(*(values[key] for key in form))
 
 
-def _fitted(
-    family: type[Family], table: Mapping[str, Any], spec: Input, directory: Path
-) -> tuple[Family, str]:
+def _fitted(family: type[Family], table: Mapping[str, Any], spec: Input, directory: Path) -> tuple[Family, str]:
     for key in (*_FITTED, "unit", "decimal"):
         if not isinstance(table.get(key, ""), str):
             raise CaseError("must be text in quotes", key)
@@ -137,7 +135,5 @@ def _fitted(
     values = values[~np.isnan(values)]
     values = np.abs(values) if spec.magnitude else values
     if len(np.unique(values)) < _LEAST_DATA:
-        raise CaseError(
-            f"column '{column}' of {data.path} needs at least {_LEAST_DATA} different values to fit"
-        )
-    return family.fit(values), unit
+        raise CaseError(f"column '{column}' of {data.path} needs at least {_LEAST_DATA} different values to fit")
+    return replace(family.fit(values), fitted_to=len(values)), unit

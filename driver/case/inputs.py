@@ -9,13 +9,14 @@ import numpy as np
 
 from ..errors import CaseError, located, suggestion
 from ..models.base import Input, Model
-from ..probability.distributions import Distribution
+from ..probability.distributions import Distribution, Family, Truncated
 from ..probability.population import Population
 from .distribution_tables import read_distribution
 from .units import parse_quantity, with_unit
 
 # A distribution may put this much of its weight on impossible values; such samples are reported.
 _MOST_IMPOSSIBLE = 1e-3
+_FEW_DATA = 30
 
 
 def read_value(given: object, spec: Input) -> tuple[float, str]:
@@ -55,13 +56,23 @@ def read_population(
         return Population(fixed, random, units, _read_correlation(correlation, list(random)))
 
 
+def doubts(inputs: Mapping[str, Any], population: Population) -> list[str]:
+    """What is possible, but more likely a slip or a weak basis."""
+    found = []
+    for name, distribution in population.random.items():
+        family = distribution.parent if isinstance(distribution, Truncated) else distribution
+        if isinstance(family, Family) and 0 < family.fitted_to < _FEW_DATA:
+            found.append(f"{name} is fitted to only {family.fitted_to} values, and no interval allows for that.")
+        if isinstance(cov := inputs[name].get("cov"), int | float) and cov > 1:
+            found.append(f"{name} has cov = {cov}, which is {cov:.0%} of its mean; {cov}% is written {cov / 100:g}.")
+    return found
+
+
 def _check_support(distribution: Distribution, spec: Input, unit: str) -> None:
     if spec.setting:
         raise CaseError("is a numerical setting and cannot be random; give one value")
     if not spec.allows(np.array(distribution.mean)):
-        raise CaseError(
-            f"a mean of {with_unit(distribution.mean, unit)} is impossible; it must be {spec.rule()}"
-        )
+        raise CaseError(f"a mean of {with_unit(distribution.mean, unit)} is impossible; it must be {spec.rule()}")
     below, above = distribution.to_normal(np.array([spec.above, spec.below]))
     share = (math.erfc(-below / math.sqrt(2)) + math.erfc(above / math.sqrt(2))) / 2
     if share > _MOST_IMPOSSIBLE:
@@ -90,7 +101,5 @@ def _read_correlation(table: Mapping[str, Any], names: list[str]) -> np.ndarray:
             i, j = names.index(first), names.index(second)
             matrix[i, j] = matrix[j, i] = value
     if stated and np.linalg.eigvalsh(matrix)[0] < 1e-10:
-        raise CaseError(
-            "these coefficients cannot all hold at once; weaken some, or add the pairs left at zero"
-        )
+        raise CaseError("these coefficients cannot all hold at once; weaken some, or add the pairs left at zero")
     return matrix

@@ -39,6 +39,8 @@ class Options(BaseModel):
         if error["type"] == "missing":
             description = (cls.model_fields[key].description or "").rstrip(".")
             raise CaseError(f"is missing; add it: {description[:1].lower()}{description[1:]}", key)
+        if error["type"] == "too_short":
+            raise CaseError("is empty; give at least one entry", key)
         rule = error["msg"].replace("Input should", "must").replace("a valid dictionary", "a table")
         raise CaseError(f"{rule[:1].lower()}{rule[1:]}, not {str(error['input'])[:40]!r}", key)
 

@@ -20,6 +20,9 @@ from .units import NUMBER, parse_unit
 
 _NULLS = {"", "-", "--", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "nil", "\\n"}
 _HEADER = re.compile(r"(.*?)\s*(?:[\[(](.*)[\])])?")
+_SUMMARY = re.compile(
+    r"(mean|average|avg|median|total|sum|count|min(imum)?|max(imum)?|c\.?o?v|sd|st(an)?d(ard)?\.?(d?ev\w*)?)[.:]?"
+)
 _ROWS_SEARCHED = 200
 
 
@@ -56,6 +59,11 @@ class DataTable:
     ) -> tuple[Array, str]:
         """A column in working units, with NaN for an empty cell, and that unit."""
         stated = _split(self.header[self._index(column)])[1]
+        for line, row in zip(self.lines, self.rows, strict=True):
+            if _SUMMARY.fullmatch(_key(row[0])):
+                raise CaseError(
+                    f"line {line}: '{row[0]}' looks like a summary, not data; delete the row", file=self.path
+                )
         with located(f"column '{column}'", self.path):
             if expected and not (stated or unit):
                 raise CaseError(f"has no unit; head it '{column} [{expected}]' or give `unit` in the case")
@@ -103,9 +111,7 @@ class DataTable:
                     return found[1]
         for line, cell in zip(self.lines, cells, strict=True):
             if (found := unclear.fullmatch(cell)) and (found[1] == "," or self.delimiter == ";"):
-                raise CaseError(
-                    f'line {line}: \'{cell}\' may be a decimal or thousands; give decimal = "." or ","'
-                )
+                raise CaseError(f'line {line}: \'{cell}\' may be a decimal or thousands; give decimal = "." or ","')
         return "."
 
 

@@ -72,10 +72,10 @@ def _dimension(text: str) -> tuple[float, float, frozenset[tuple[str, float]]]:
         if not factor or len(plain) > 60:
             raise CaseError(f"cannot read the unit '{text}'; write it like MPa, kN*m or N/mm^2")
         name = factor[2] if factor[2] in _names() or len(factor[2]) < 3 else factor[2].removesuffix("s")
+        if name.lower() in ("psia", "bara"):
+            raise CaseError(f"'{name}' is an absolute pressure; subtract the atmosphere and write {name[:-1]}")
         if name not in _names():
-            mend = suggestion(
-                factor[2], _names(), otherwise="use an SI or US unit such as mm, in, MPa, psi or kN"
-            )
+            mend = suggestion(factor[2], _names(), otherwise="use an SI or US unit such as mm, in, MPa, psi or kN")
             raise CaseError(f"unknown unit '{factor[2]}'; {mend}")
         unit *= registry.Unit(name) ** (float(factor[3] or 1) * (-1 if factor[1] == "/" else 1))
         at = factor.end()
@@ -99,9 +99,7 @@ def parse_unit(text: str, expected: str | None = None) -> Unit:
         wanted = _KINDS.get(expected, f"a quantity in {expected}")
         mend = f"use a unit such as {_EXAMPLES.get(expected, expected)}" if expected else "leave the unit out"
         mend = "write lbf for pounds of force" if re.search(r"\blbs?\b", text) else mend
-        raise CaseError(
-            f"'{text}' is the unit of {_KINDS.get(standard, 'something else')}, not of {wanted}; {mend}"
-        )
+        raise CaseError(f"'{text}' is the unit of {_KINDS.get(standard, 'something else')}, not of {wanted}; {mend}")
     return Unit(scale, offset, standard)
 
 
@@ -129,7 +127,7 @@ def parse_quantity(given: object, expected: str | None, *, difference: bool = Fa
 
 def with_unit(value: float, unit: str, digits: int = 4) -> str:
     """A value as it is shown to the user."""
-    return f"{value:.{digits}g} {unit}".strip()
+    return f"{value + 0.0:.{digits}g} {unit}".strip()
 
 
 def _example(number: str, expected: str | None) -> str:
@@ -137,8 +135,6 @@ def _example(number: str, expected: str | None) -> str:
 
 
 def _shown(given: object) -> str:
-    return (
-        f'"{given}"'
-        if isinstance(given, str)
-        else {dict: "a table", list: "a list"}.get(type(given), str(given))
-    )
+    if isinstance(given, dict | list):
+        return "a table" if isinstance(given, dict) else "a list"
+    return f'"{given}"' if isinstance(given, str) else str(given)

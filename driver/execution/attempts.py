@@ -1,5 +1,6 @@
 """Evaluate a model so that one bad row costs only itself, and leaves its reason."""
 
+import math
 import time
 
 import numpy as np
@@ -10,14 +11,12 @@ from ..models.base import Columns, Model, as_rows, row_count, select
 
 
 def attempt(model: Model, rows: Columns) -> tuple[Columns, dict[int, str]]:
-    """The model's columns, NaN in the rows that failed, and the reason for each of those."""
+    """The model's columns, NaN where there is no answer, and the reason for each row that has one."""
     count = row_count(rows)
     columns = {name: np.full(count, np.nan) for name in model.outputs}
     errors: dict[int, str] = {}
     for objection in model.objections(rows):
-        errors |= dict.fromkeys(
-            np.flatnonzero(objection.rows).tolist(), f"{objection.key} {objection.message}"
-        )
+        errors |= dict.fromkeys(np.flatnonzero(objection.rows).tolist(), f"{objection.key} {objection.message}")
 
     pending = [np.setdiff1d(np.arange(count), list(errors)).astype(int) if errors else np.arange(count)]
     while pending:
@@ -39,10 +38,8 @@ def attempt(model: Model, rows: Columns) -> tuple[Columns, dict[int, str]]:
             columns.setdefault(name, np.full(count, np.nan))[batch] = values
 
     for name in model.outputs:
-        for row in np.flatnonzero(~np.isfinite(columns[name])).tolist():
-            errors.setdefault(row, f"{name} is {columns[name][row]}")
-    for values in columns.values():
-        values[list(errors)] = np.nan
+        for row in np.flatnonzero(np.isnan(columns[name])).tolist():
+            errors.setdefault(row, f"{name} is NaN")
     return columns, errors
 
 
@@ -52,6 +49,6 @@ def recorded_runs(model: Model, rows: Columns) -> list[Run]:
     columns, errors = attempt(model, rows)
     seconds = (time.perf_counter() - start) / row_count(rows)
     return [
-        Run(inputs, {} if k in errors else outputs, errors.get(k), seconds)
+        Run(inputs, {name: value for name, value in outputs.items() if not math.isnan(value)}, errors.get(k), seconds)
         for k, (inputs, outputs) in enumerate(zip(as_rows(rows), as_rows(columns), strict=True))
     ]

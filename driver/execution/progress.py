@@ -14,8 +14,6 @@ def progress_bar(label: str, total: int | None, *, shown: bool) -> Iterator[Call
     if shown and not console.is_terminal and total and total > 1:
         console.print(f"{label} ...", markup=False, highlight=False)
     columns = (TextColumn(label, markup=False), BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
-    with Progress(
-        *columns, console=console, transient=True, disable=not (shown and console.is_terminal)
-    ) as progress:
+    with Progress(*columns, console=console, transient=True, disable=not (shown and console.is_terminal)) as progress:
         task = progress.add_task(label, total=total)
         yield lambda steps: progress.advance(task, steps)

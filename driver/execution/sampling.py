@@ -31,16 +31,12 @@ class Batch:
     errors: Counter[str]
 
 
-def sample(
-    campaign: Campaign, surrogate: Surrogate | None, names: Sequence[str], samples: int
-) -> Iterator[Batch]:
+def sample(campaign: Campaign, surrogate: Surrogate | None, names: Sequence[str], samples: int) -> Iterator[Batch]:
     """The first `samples` rows, in order. `names` are the inputs and outputs wanted."""
     model, population = campaign.model, campaign.population
     if surrogate is None and model.seconds_per_run >= RECORDED_SECONDS:
         for start in range(0, samples, 5 * BLOCK):
-            rows = population.complete(
-                population.sample(campaign.seed, start, min(start + 5 * BLOCK, samples))
-            )
+            rows = population.complete(population.sample(campaign.seed, start, min(start + 5 * BLOCK, samples)))
             yield _batch(rows | campaign.run(rows, "Sampling the model"), names)
         return
 
@@ -79,20 +75,13 @@ def _sample_span(
         for name, values in random.items() if beyond.any() else ():
             if (impossible := ~model.inputs[name].allows(values)).any():
                 reasons[f"{name} must be {model.inputs[name].rule()}"] += int(impossible.sum())
-                predicted = {
-                    output: np.where(impossible, np.nan, column) for output, column in predicted.items()
-                }
+                predicted = {output: np.where(impossible, np.nan, column) for output, column in predicted.items()}
         pieces.append(population.complete(random) | predicted)
     return Batch(
-        {name: np.concatenate([piece[name] for piece in pieces]) for name in names},
-        outside,
-        Counter(),
-        reasons,
+        {name: np.concatenate([piece[name] for piece in pieces]) for name in names}, outside, Counter(), reasons
     )
 
 
 def _batch(columns: Columns, names: Sequence[str], errors: Counter[str] | None = None) -> Batch:
-    cautions = Counter(
-        {name: int(np.nansum(flags)) for name, flags in columns.items() if name.startswith(CAUTION)}
-    )
+    cautions = Counter({name: int(np.nansum(flags)) for name, flags in columns.items() if name.startswith(CAUTION)})
     return Batch({name: columns[name] for name in names}, 0, cautions, errors or Counter())

@@ -42,12 +42,7 @@ class Workers(ExitStack):
         self._executor: Executor | None = None
 
     def map(
-        self,
-        function: Callable[..., T],
-        tasks: Sequence[tuple[Any, ...]],
-        *,
-        seconds: float,
-        ordered: bool = True,
+        self, function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], *, seconds: float, ordered: bool = True
     ) -> Iterator[tuple[int, T]]:
         """Each task's index and result, in order or as they finish. `seconds` is the rough cost of them all."""
         trivial = len(tasks) < 2 or self._count == 1 or (seconds < 1 and self._executor is None)
@@ -63,9 +58,7 @@ class Workers(ExitStack):
             while waiting and len(running) < _QUEUED * (self._count or 1):
                 index, task = waiting.popleft()
                 running[executor.submit(*call, *task)] = index
-            for future in (
-                [next(iter(running))] if ordered else wait(running, return_when=FIRST_COMPLETED).done
-            ):
+            for future in [next(iter(running))] if ordered else wait(running, return_when=FIRST_COMPLETED).done:
                 yield running.pop(future), future.result()
 
     def _start(self) -> Executor:
@@ -75,9 +68,7 @@ class Workers(ExitStack):
 
         self._count = self._count or loky.cpu_count()
         # Unlike multiprocessing, loky does not import the caller's script again, so that needs no main guard.
-        executor = loky.ProcessPoolExecutor(
-            self._count, env=_ONE_THREAD, initializer=_follow, initargs=(os.getpid(),)
-        )
+        executor = loky.ProcessPoolExecutor(self._count, env=_ONE_THREAD, initializer=_follow, initargs=(os.getpid(),))
         self.callback(executor.shutdown, kill_workers=True)
         return executor  # type: ignore[no-any-return]
 

@@ -8,10 +8,7 @@ from ..case.options import choose
 from .base import Model
 
 # Modules load on demand, so a case pays only for its own model.
-MODELS = {
-    "laminated-pipe": "laminated_pipe.model:LaminatedPipe",
-    "python": "python_function:PythonFunction",
-}
+MODELS = {"laminated-pipe": "laminated_pipe.model:LaminatedPipe", "python": "python_function:PythonFunction"}
 
 
 def model_class(table: Mapping[str, Any]) -> type[Model]:

@@ -48,9 +48,7 @@ class Input:
 
     def rule(self) -> str:
         bounds = [
-            (word, bound)
-            for word, bound in (("greater", self.above), ("less", self.below))
-            if math.isfinite(bound)
+            (word, bound) for word, bound in (("greater", self.above), ("less", self.below)) if math.isfinite(bound)
         ]
         return " and ".join(f"{word} than {bound:g}" for word, bound in bounds) or "finite"
 
@@ -111,6 +109,10 @@ class Model(ABC):
 
     def conflicts(self, rows: Columns) -> list[Conflict]:
         """Rules that tie several inputs together, for rows in which each input is possible by itself."""
+        return []
+
+    def doubts(self, values: Mapping[str, float]) -> list[str]:
+        """Warnings about nominal inputs that are possible, but more likely a slip."""
         return []
 
     def describe(self, values: Mapping[str, float]) -> list[Section]:

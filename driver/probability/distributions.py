@@ -6,9 +6,9 @@ scipy is imported only by the families that need it, which keeps `hoopline check
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
@@ -57,12 +57,15 @@ class Distribution(ABC):
 
 @dataclass(frozen=True)
 class Family(Distribution):
-    """A named family. Its fields are its own parameters."""
+    """A named family. Its fields are its own parameters; `fitted_to` counts the data behind them, if any."""
 
     name: ClassVar[str]
     positive: ClassVar[bool] = True
+    fitted_to: int = field(default=0, kw_only=True)
 
-    def __init__(self, *parameters: float) -> None: ...
+    if TYPE_CHECKING:
+
+        def __init__(self, *parameters: float) -> None: ...
 
     @classmethod
     def from_moments(cls, mean: float, std: float) -> Self:
@@ -76,10 +79,11 @@ class Family(Distribution):
         return cls(*map(float, cls._estimate(data)))
 
     def parameters(self) -> dict[str, float]:
-        return asdict(self)
+        return {name: value for name, value in asdict(self).items() if name != "fitted_to"}
 
     def describe(self) -> str:
-        return f"{self.name} ({', '.join(f'{key} {value:.5g}' for key, value in self.parameters().items())})"
+        parameters = ", ".join(f"{key} {value:.5g}" for key, value in self.parameters().items())
+        return f"{self.name} ({parameters})" + (f", fitted to {self.fitted_to} values" if self.fitted_to else "")
 
     @classmethod
     def _require_support(cls, values: Array) -> None:
@@ -182,12 +186,12 @@ class Gamma(Family):
         special = _special()
         tail = special.ndtr(-np.abs(u))
         low, high = special.gammaincinv(self.shape, tail), special.gammainccinv(self.shape, tail)
-        return self.scale * np.where(u < 0, low, high)
+        return np.asarray(self.scale * np.where(u < 0, low, high))
 
     def to_normal(self, x: Array) -> Array:
         special, z = _special(), np.maximum(x, 0) / self.scale
         below, above = special.gammainc(self.shape, z), special.gammaincc(self.shape, z)
-        return np.where(below < 0.5, special.ndtri(below), -special.ndtri(above))
+        return np.asarray(np.where(below < 0.5, special.ndtri(below), -special.ndtri(above)))
 
     @staticmethod
     def _match(mean: float, std: float) -> tuple[float, ...]:
@@ -218,9 +222,7 @@ class Weibull(Family):
         from scipy.optimize import brentq
 
         target = math.log1p((std / mean) ** 2)
-        inverse = brentq(
-            lambda k: math.lgamma(1 + 2 * k) - 2 * math.lgamma(1 + k) - target, 0, 100, xtol=1e-14
-        )
+        inverse = brentq(lambda k: math.lgamma(1 + 2 * k) - 2 * math.lgamma(1 + k) - target, 0, 100, xtol=1e-14)
         return 1 / inverse, mean / math.gamma(1 + inverse)
 
     @staticmethod
@@ -285,9 +287,7 @@ class Truncated(Distribution):
 
     def __post_init__(self) -> None:
         if not self._weights[1] > 1e-12:
-            raise ValueError(
-                "`lower` and `upper` cut away the whole distribution; check them and their units"
-            )
+            raise ValueError("`lower` and `upper` cut away the whole distribution; check them and their units")
 
     @cached_property
     def _weights(self) -> tuple[float, float, float]:
@@ -306,9 +306,7 @@ class Truncated(Distribution):
         special, (below, between, above) = _special(), self._weights
         u = self.parent.to_normal(x)
         left, right = (special.ndtr(u) - below) / between, (special.ndtr(-u) - above) / between
-        return np.asarray(
-            np.where(left < right, 1, -1) * special.ndtri(np.clip(np.minimum(left, right), 0, 1))
-        )
+        return np.asarray(np.where(left < right, 1, -1) * special.ndtri(np.clip(np.minimum(left, right), 0, 1)))
 
     def describe(self) -> str:
         return f"{self.parent.describe()}, truncated to {self.lower:.5g} to {self.upper:.5g}"

@@ -33,8 +33,6 @@ def ranked_fits(sample: Array, tail: list[Exceedance]) -> list[TailFit]:
     for family in (Normal, Lognormal, Weibull, Exponential):
         if not family.positive or sample.min() > 0:
             distribution = family.fit(sample)
-            error = (
-                math.sqrt(np.mean((exceeded_at(distribution, probabilities) - values) ** 2)) / sample.std()
-            )
+            error = math.sqrt(np.mean((exceeded_at(distribution, probabilities) - values) ** 2)) / sample.std()
             fits.append(TailFit(distribution, float(error)))
     return sorted(fits, key=lambda fit: fit.tail_error)

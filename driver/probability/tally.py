@@ -102,9 +102,7 @@ class Tally:
         if math.sqrt(variance) <= 1e-13 * abs(mean):
             return Moments(n, mean, 0.0, math.nan, math.nan)
         third, fourth = m3 - 3 * m1 * m2 + 2 * m1**3, m4 - 4 * m1 * m3 + 6 * m1**2 * m2 - 3 * m1**4
-        return Moments(
-            n, mean, math.sqrt(variance * n / (n - 1)), third / variance**1.5, fourth / variance**2
-        )
+        return Moments(n, mean, math.sqrt(variance * n / (n - 1)), third / variance**1.5, fourth / variance**2)
 
     def exceedance(self, probability: float) -> Exceedance:
         """By rank, with the distribution-free interval that the binomial count of exceedances gives."""

@@ -42,13 +42,7 @@ def draw(chart: Chart) -> bytes:
                 )
             else:
                 axes.plot(
-                    series.x,
-                    series.y,
-                    _STYLES[series.style],
-                    color=colour,
-                    linewidth=1.4,
-                    markersize=3.5,
-                    label=label,
+                    series.x, series.y, _STYLES[series.style], color=colour, linewidth=1.4, markersize=3.5, label=label
                 )
             if series.band is not None:
                 axes.fill_between(series.x, *series.band, color=colour, alpha=0.2, linewidth=0)

@@ -36,6 +36,7 @@ class Fields:
     default_field: str
     caption: str = ""
     default_ply: int | None = None
+    viewpoint: tuple[float, float, float] = (0.55, -0.35, 1.0)
 
 
 def write_fields(directory: Path, fields: Fields, key: str) -> None:

@@ -69,9 +69,5 @@ def write_csv(path: Path, table: Table) -> None:
 def _csv_cell(cell: Cell) -> Any:
     if isinstance(cell, str):
         # A spreadsheet would run such text as a formula.
-        return (
-            f"'{cell}"
-            if cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r"))
-            else cell
-        )
+        return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r")) else cell
     return plain(cell)

@@ -24,17 +24,8 @@ def render_report(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {
-        "shown": shown,
-        "drawn": draw,
-        "base64": lambda data: base64.b64encode(data).decode(),
-    }
+    environment.filters |= {"shown": shown, "drawn": draw, "base64": lambda data: base64.b64encode(data).decode()}
     environment.tests["chart"] = lambda item: isinstance(item, Chart)
     return environment.get_template("report.html.jinja").render(
-        format=FORMAT,
-        summary=summary,
-        sections=sections,
-        case_text=case_text,
-        picture=picture,
-        most_rows=_MOST_ROWS,
+        format=FORMAT, summary=summary, sections=sections, case_text=case_text, picture=picture, most_rows=_MOST_ROWS
     )

@@ -7,11 +7,7 @@ from typing import Any
 from ..case.options import choose
 from .base import Study
 
-STUDIES = {
-    "evaluate": "evaluate:Evaluate",
-    "sweep": "sweep:Sweep",
-    "failure-rate": "failure_rate.study:FailureRate",
-}
+STUDIES = {"evaluate": "evaluate:Evaluate", "sweep": "sweep:Sweep", "failure-rate": "failure_rate.study:FailureRate"}
 
 
 def study_class(table: Mapping[str, Any]) -> type[Study]:

@@ -30,11 +30,7 @@ class Study(ABC):
 
     @classmethod
     def read(
-        cls,
-        table: Mapping[str, Any],
-        model: Model,
-        population: Population,
-        surrogate: SurrogateOptions | None,
+        cls, table: Mapping[str, Any], model: Model, population: Population, surrogate: SurrogateOptions | None
     ) -> Self:
         return cls(cls.options_class.read(table), model, population, surrogate)
 

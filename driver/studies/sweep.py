@@ -10,7 +10,7 @@ from ...solvers.arrays import Array
 from ..case.inputs import read_value
 from ..case.options import Count
 from ..case.units import with_unit
-from ..errors import CaseError, RunError, located
+from ..errors import CaseError, RunError, located, suggestion
 from ..execution.campaign import Campaign
 from ..models.base import Columns, as_columns
 from ..results.findings import Cell, Chart, Findings, Section, Series, Table, heading
@@ -26,9 +26,7 @@ class SweepOptions(StudyOptions):
     values: list[Any] | None = Field(None, min_length=1, description="Its values; or give start and stop.")
     start: Any = Field(None, description="The first value.")
     stop: Any = Field(None, description="The last value.")
-    steps: Count = Field(
-        11, ge=2, le=_MOST_STEPS, description="How many evenly spaced values, ends included."
-    )
+    steps: Count = Field(11, ge=2, le=_MOST_STEPS, description="How many evenly spaced values, ends included.")
     outputs: list[str] | None = Field(None, min_length=1, description="The outputs to show; all if left out.")
 
 
@@ -39,7 +37,7 @@ class Sweep(Study):
     def prepare(self) -> None:
         options = self.options
         if options.input not in self.model.inputs:
-            raise CaseError(f"'{options.input}': {self.model.unknown_input(options.input)}", "input")
+            raise CaseError(f"'{options.input}' is no input; {suggestion(options.input, self.model.inputs)}", "input")
         if options.model_fields_set & {"values", "start", "stop", "steps"} not in (
             {"values"}, {"start", "stop"}, {"start", "stop", "steps"}
         ):  # fmt: skip
@@ -62,6 +60,10 @@ class Sweep(Study):
             raise CaseError(f"at {given}, {error}", key) from error
         return value
 
+    def shown_inputs(self) -> dict[str, float]:
+        finest = {self.options.input: float(self._values.min())} if self._spec.setting else {}
+        return self.population.nominal() | finest
+
     def plan(self) -> str:
         return f"{len(self._values):,} model runs"
 
@@ -78,41 +80,32 @@ class Sweep(Study):
         labels = {out: heading(out, self.model.outputs[out].unit) for out in self._outputs}
         rows: list[list[Cell]] = np.column_stack([shown, *(columns[out] for out in labels)]).tolist()
         table = Table(
-            "sweep",
-            f"Outputs against {name}",
-            [heading(name, shown_unit), *labels.values()],
-            rows,
-            in_terminal=True,
+            "sweep", f"Outputs against {name}", [heading(name, shown_unit), *labels.values()], rows, in_terminal=True
         )
         order = np.argsort(x)
         charts = [
-            Chart(
-                out,
-                table.columns[0],
-                label,
-                [Series("", shown[order], columns[out][order], "line and points")],
-            )
+            Chart(out, table.columns[0], label, [Series("", shown[order], columns[out][order], "line and points")])
             for out, label in labels.items()
         ]
-        summary = {
-            "input": name,
-            "values": x.tolist(),
-            "outputs": {out: columns[out].tolist() for out in labels},
-        }
+        summary = {"input": name, "values": x.tolist(), "outputs": {out: columns[out].tolist() for out in labels}}
         note = "Random inputs are at their means." if self.population.random else ""
         sections = [Section("Sweep", note, [table, *charts], {"sweep": summary})]
 
         first = self._outputs[0]
         low, high = (
-            with_unit(f(columns[first]), self.model.outputs[first].unit or "") for f in (np.nanmin, np.nanmax)
+            with_unit(float(f(columns[first])), self.model.outputs[first].unit or "") for f in (np.nanmin, np.nanmax)
         )
         span = f"{shown.min():.4g} to {with_unit(shown.max(), shown_unit)}"
         headline = f"As {name} goes from {span}, {first} lies between {low} and {high}."
         if self._spec.setting and len(np.unique(x)) > 1:
+            if len(np.unique([columns[out] for out in labels], axis=1).T) < len(np.unique(x)):
+                campaign.warn(f"Some values of {name} give the very same results, so the same mesh; spread them wider.")
             sections.insert(0, self._convergence(columns))
             changes = {out: row["change"] for out, row in sections[0].summary["convergence"].items()}
             worst = max(changes, key=lambda out: changes[out] if math.isfinite(changes[out]) else math.inf)
-            headline = f"The last refinement of {name} changes no output by more than {100 * changes[worst]:.2g}% ({worst})."
+            headline = (
+                f"The last refinement of {name} changes no output by more than {100 * changes[worst]:.2g}% ({worst})."
+            )
         return Findings(headline, sections)
 
     def _convergence(self, columns: Columns) -> Section:
@@ -131,9 +124,7 @@ class Sweep(Study):
             in_terminal=True,
         )
         x_label = heading(self.options.input, self._spec.unit)
-        chart = Chart(
-            "Distance from the finest result", x_label, "relative difference", series, log_x=True, log_y=True
-        )
+        chart = Chart("Distance from the finest result", x_label, "relative difference", series, log_x=True, log_y=True)
         note = "The order comes from the three finest sizes whose results differ by more than rounding."
         return Section("Convergence", note, [table, chart], {"convergence": summary})
 

@@ -8,15 +8,7 @@ from pydantic import Field
 
 from ...solvers.arrays import Array
 from ...surrogates.designs import covering_design
-from ...surrogates.refinement import (
-    BODY,
-    Problem,
-    Tail,
-    TooFewRunsError,
-    Training,
-    default_initial_runs,
-    train,
-)
+from ...surrogates.refinement import BODY, Problem, Tail, TooFewRunsError, Training, default_initial_runs, train
 from ..case.options import Count, Options
 from ..errors import CaseError, RunError
 from ..execution.campaign import Campaign
@@ -33,12 +25,8 @@ _LEAST_CHECK_RUNS = 5
 class SurrogateOptions(Options):
     kind: Literal["kriging"] = Field("kriging", description="The type of surrogate.")
     tolerance: float = Field(0.01, gt=0, lt=1, description="The largest relative RMS error on unseen runs.")
-    runs: Count | None = Field(
-        None, ge=5, le=MOST_RUNS, description="The first design; 3 per input, at least 20."
-    )
-    max_runs: Count | None = Field(
-        None, ge=10, le=MOST_RUNS, description="All runs; 200, or twice `runs` if more."
-    )
+    runs: Count | None = Field(None, ge=5, le=MOST_RUNS, description="The first design; 3 per input, at least 50.")
+    max_runs: Count | None = Field(None, ge=10, le=MOST_RUNS, description="All runs; 200, or twice `runs` if more.")
 
     def budget(self, inputs: int) -> tuple[int, int]:
         """The size of the first design, and the most runs in all."""
@@ -54,8 +42,7 @@ class SurrogateOptions(Options):
 def reach(model: Model, population: Population) -> Array:
     """The (2, inputs) normal scores that a design may span: far into the tails, short of the impossible."""
     bounds = [
-        d.to_normal(np.array([model.inputs[n].above, model.inputs[n].below]))
-        for n, d in population.random.items()
+        d.to_normal(np.array([model.inputs[n].above, model.inputs[n].below])) for n, d in population.random.items()
     ]
     return np.clip(0.95 * np.array(bounds).T, -_REACH, _REACH)
 
@@ -72,36 +59,27 @@ def train_surrogate(
         outputs=outputs,
         tails=tails,
         positive=[
-            n
-            for n, d in population.random.items()
-            if model.inputs[n].above >= 0 or d.from_normal(np.array(-30.0)) >= 0
+            n for n, d in population.random.items() if model.inputs[n].above >= 0 or d.from_normal(np.array(-30.0)) >= 0
         ],
         extra_inputs=_pinned_inputs(campaign),
     )
     try:
-        training = train(
-            problem, initial_runs=first, most_runs=most, tolerance=options.tolerance, seed=campaign.seed
-        )
+        training = train(problem, initial_runs=first, most_runs=most, tolerance=options.tolerance, seed=campaign.seed)
     except TooFewRunsError as error:
-        raise RunError(
-            f"{error}; the commonest cause: {campaign.failure_reasons().most_common(1)[0][0]}"
-        ) from error
+        raise RunError(f"{error}; the commonest cause: {campaign.failure_reasons().most_common(1)[0][0]}") from error
     if not training.converged:
         worst = training.rounds[-1].worst
         campaign.warn(
-            f"The surrogate did not reach its tolerance of {options.tolerance:.2%} in {row_count(training.inputs)} runs: "
+            f"The surrogate missed its tolerance of {options.tolerance:.2%} in {row_count(training.inputs)} runs: "
             f"{worst.output} errs by {worst.error:.2%} ({worst.region}). Raise surrogate.max_runs."
         )
+    if np.isnan(training.columns[outputs[0]]).any():
+        campaign.warn("The surrogate fills in where training runs failed, and its intervals do not hold there.")
     # The first design is wider than the population, so only the check runs speak for it.
     checked = select(training.columns, slice(training.rounds[0].runs, None))
     campaign.heed(checked, row_count(checked), "check runs")
-    units = {name: population.units[name] for name in population.random} | {
-        n: model.outputs[n].unit for n in outputs
-    }
-    campaign.records["surrogate.json"] = training.surrogate.to_record() | {
-        "units": units,
-        "fixed": population.fixed,
-    }
+    units = {name: population.units[name] for name in population.random} | {n: model.outputs[n].unit for n in outputs}
+    campaign.records["surrogate.json"] = training.surrogate.to_record() | {"units": units, "fixed": population.fixed}
     return training
 
 
@@ -119,54 +97,39 @@ def _pinned_inputs(campaign: Campaign) -> Columns:
         {name: run.inputs[name] for name in population.random}
         for run in campaign.dataset.runs(pinned_only=True)
         if run.inputs.keys() == population.units.keys()
-        and all(
-            np.isclose(run.inputs[name], value, rtol=1e-11, atol=0)
-            for name, value in population.fixed.items()
-        )
+        and all(np.isclose(run.inputs[name], value, rtol=1e-11, atol=0) for name, value in population.fixed.items())
     ]
     return as_columns(fitting)
 
 
-def training_section(
-    training: Training, options: SurrogateOptions, model: Model, charted: Sequence[str]
-) -> Section:
+def training_section(training: Training, options: SurrogateOptions, model: Model, charted: Sequence[str]) -> Section:
     """How well the surrogate predicted runs that it had not seen. `charted` outputs get a parity plot."""
     last, runs = training.rounds[-1], row_count(training.inputs)
     table = Table(
         "surrogate_checks",
         "Error on unseen runs, last round",
         ["output", "region", "runs", "RMS error", "relative error [%]"],
-        [
-            [check.output, check.region, len(check.true), check.rms, 100 * check.error]
-            for check in last.checks
-        ],
+        [[check.output, check.region, len(check.true), check.rms, 100 * check.error] for check in last.checks],
     )
     charts = []
     for name in charted:
         own = [check for check in last.checks if check.output == name]
         ends = np.array([min(check.true.min() for check in own), max(check.true.max() for check in own)])
-        series = [
-            Series("exact", ends, ends, "guide"),
-            *(Series(c.region, c.true, c.predicted, "points") for c in own),
-        ]
+        series = [Series("exact", ends, ends, "guide"), *(Series(c.region, c.true, c.predicted, "points") for c in own)]
         label = heading(name, model.outputs[name].unit)
         charts.append(Chart(f"{name} on unseen runs", f"model: {label}", f"surrogate: {label}", series))
     if len(training.rounds) > 1:
         sizes = np.array([r.runs for r in training.rounds], dtype=float)
         series = [
-            Series(
-                "worst check",
-                sizes,
-                np.array([100 * r.worst.error for r in training.rounds]),
-                "line and points",
-            ),
+            Series("worst check", sizes, np.array([100 * r.worst.error for r in training.rounds]), "line and points"),
             Series("tolerance", sizes, np.full(len(sizes), 100 * options.tolerance), "guide"),
         ]
         charts.append(Chart("Refinement", "training runs", "relative error [%]", series, log_y=True))
     note = (
         f"Kriging on {runs} model runs. The last {runs - last.runs} were predicted before they joined the training, "
         f"with a worst relative error of {last.worst.error:.2%} against a tolerance of {options.tolerance:.2%}. "
-        f"'{BODY.capitalize()}' runs are drawn from the population, the others from the tail named."
+        f"'{BODY.capitalize()}' runs are drawn from the population, the others from the tail named. "
+        "No check can reveal a way of failing that none of the runs came near."
     )
     summary = {
         "kind": options.kind,

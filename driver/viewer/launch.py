@@ -32,8 +32,7 @@ def resolve(index: Mapping[str, Any], view: View) -> View:
     parts = {part["ply"]: part["fields"] for part in index["parts"]}
     if view.ply not in parts:
         raise CaseError(
-            f"choose a ply from 1 to {len(parts) - 1}" if len(parts) > 1 else "this model has no plies",
-            "--ply",
+            f"choose a ply from 1 to {len(parts) - 1}" if len(parts) > 1 else "this model has no plies", "--ply"
         )
     field = view.field or index["default_field"]
     ply = index["default_ply"] if view.ply is None and field not in parts[None] else view.ply
@@ -60,18 +59,9 @@ def show(directory: Path, view: View) -> None:
 
 def _draw(directory: Path, view: View, timeout: float | None) -> None:
     # -P keeps the working directory, which may be a case with code in it, off the import path.
-    command = [
-        sys.executable,
-        "-P",
-        "-m",
-        f"{__package__}.scene",
-        str(directory.resolve()),
-        json.dumps(asdict(view)),
-    ]
+    command = [sys.executable, "-P", "-m", f"{__package__}.scene", str(directory.resolve()), json.dumps(asdict(view))]
     try:
-        child = subprocess.run(
-            command, capture_output=True, text=True, errors="replace", timeout=timeout, check=False
-        )
+        child = subprocess.run(command, capture_output=True, text=True, errors="replace", timeout=timeout, check=False)
     except subprocess.TimeoutExpired as error:
         raise RunError(f"drawing took more than {timeout} s") from error
     if child.returncode:

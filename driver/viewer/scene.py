@@ -39,7 +39,7 @@ class Scene:
             self.plotter.clear_events_for_key(key)
             self.plotter.add_key_event(key, action)
         self._draw()
-        self.plotter.view_vector((0.55, 0.35, 1.0), viewup=(0, 1, 0))
+        self.plotter.view_vector(self._index["viewpoint"], viewup=(0, 1, 0))
         self._fill_window()
 
     def step_field(self, step: int) -> None:
@@ -73,14 +73,7 @@ class Scene:
             scale = float(f"{_DEFORMATION * grid.length / largest:.1g}") if largest > 0 else 1.0
             self._grid = grid.warp_by_vector("displacement", factor=scale)
             label = heading(str(view.field), self._index["units"].get(view.field))
-            bar = {
-                "title": label,
-                "color": "black",
-                "fmt": "%.4g",
-                "position_x": 0.25,
-                "width": 0.5,
-                "height": 0.1,
-            }
+            bar = {"title": "", "color": "black", "fmt": "%.4g", "position_x": 0.25, "width": 0.5, "height": 0.1}
             bar |= {"title_font_size": 18, "label_font_size": 16}
             plotter.add_mesh(
                 self._grid,

@@ -80,9 +80,8 @@ def puck(stress: Array, ply: Orthotropic) -> Modes:
     # Broken fibres weaken the matrix: from fibre exposure s, along an ellipse, to m at fibre failure.
     s, k = ply.puck_s, (1 - ply.puck_s) / np.sqrt(1 - ply.puck_m**2)
     root = np.sqrt(np.maximum(fibre**2 + matrix**2 * (k * k - s * s), 0))
-    weakened = np.divide(
-        fibre**2 + (k * matrix) ** 2, s * fibre + k * root, out=matrix, where=fibre > s * matrix
-    )
+    matrix = np.asarray(matrix)
+    weakened = np.divide(fibre**2 + (k * matrix) ** 2, s * fibre + k * root, out=matrix, where=fibre > s * matrix)
     return modes | {name: weakened * chosen for name, chosen in is_mode.items()}
 
 
@@ -99,14 +98,10 @@ def _puck_in_plane(stress: Array, ply: Orthotropic) -> tuple[Array, dict[str, np
     is_a = s2 >= 0
     is_c = -stress[1] * np.sqrt(1 + 2 * p22) > shear * resistance
     friction = s2 * np.where(is_a, ply.puck_p_tension, ply.puck_p_compression)
-    exposure = np.sqrt(shear**2 + (np.maximum(stress[1], 0) / ply.Yt - friction) ** 2) + friction
+    exposure = np.asarray(np.sqrt(shear**2 + (np.maximum(stress[1], 0) / ply.Yt - friction) ** 2) + friction)
     wedge = stress[1] / -ply.Yc
     np.divide((shear / (2 + 2 * p22)) ** 2 + wedge**2, wedge, out=exposure, where=is_c)
-    return exposure, {
-        "matrix tension (A)": is_a,
-        "matrix shear (B)": ~is_a & ~is_c,
-        "matrix compression (C)": is_c,
-    }
+    return exposure, {"matrix tension (A)": is_a, "matrix shear (B)": ~is_a & ~is_c, "matrix compression (C)": is_c}
 
 
 def _puck_action_plane(stress: Array, ply: Orthotropic) -> tuple[Array, dict[str, np.ndarray]]:
@@ -125,9 +120,7 @@ def _puck_action_plane(stress: Array, ply: Orthotropic) -> tuple[Array, dict[str
     step = np.pi / _FRACTURE_PLANES
     scan = np.array([on_plane(step * k)[0] for k in range(_FRACTURE_PLANES)])
     best = scan.argmax(axis=0)[None]
-    left, peak, right = (
-        np.take_along_axis(scan, (best + k) % _FRACTURE_PLANES, axis=0)[0] for k in (-1, 0, 1)
-    )
+    left, peak, right = (np.take_along_axis(scan, (best + k) % _FRACTURE_PLANES, axis=0)[0] for k in (-1, 0, 1))
     vertex = (right - left) / np.maximum(2 * (2 * peak - left - right), 1e-300)
     exposure, normal = on_plane(step * (best[0] + vertex))
     return np.maximum(exposure, peak), {"matrix tension": normal >= 0, "matrix compression": normal < 0}

@@ -37,9 +37,7 @@ def solve_elasticity(pipe: Pipe, *, refinement: int = 1) -> ElasticitySolution:
     rows = len(faces)
 
     inside = _Sampling(faces, Basis(MeshLine(), ElementLineP2(), intorder=5))
-    ends = _Sampling(
-        faces, Basis(MeshLine(), ElementLineP2(), quadrature=(np.array([[0.0, 1.0]]), np.ones(2)))
-    )
+    ends = _Sampling(faces, Basis(MeshLine(), ElementLineP2(), quadrature=(np.array([[0.0, 1.0]]), np.ones(2))))
 
     nodal, overall = _axisymmetric(pipe, faces, inside.energy(inside.axisymmetric(), stiffness[..., :4, :4]))
     uniform = to_ply[:, :, None, :, :4] @ (ends.axisymmetric() @ nodal[:, :, None])
@@ -106,7 +104,7 @@ class _Sampling:
         """The (rows, elements, unknowns, unknowns) element matrices per unit length of pipe."""
         stress = (stiffness[:, :, None] @ operator) * self.volume[..., None, None]
         flat = (*operator.shape[:2], -1, operator.shape[-1])
-        return operator.reshape(flat).swapaxes(-1, -2) @ stress.reshape(flat)
+        return np.asarray(operator.reshape(flat).swapaxes(-1, -2) @ stress.reshape(flat))
 
 
 def _assemble(vectors: Array, per_node: int) -> Array:
@@ -146,9 +144,7 @@ def _axisymmetric(pipe: Pipe, faces: Array, matrices: Array) -> tuple[Array, Arr
 
     solved = _solve_radial(matrices, 1, np.concatenate([coupling, pressure], axis=2))
     condensed = coupling.swapaxes(1, 2) @ solved
-    overall = np.linalg.solve(
-        matrices[:, :, 3:, 3:].sum(axis=1) - condensed[..., :2], end_loads - condensed[..., 2:]
-    )
+    overall = np.linalg.solve(matrices[:, :, 3:, 3:].sum(axis=1) - condensed[..., :2], end_loads - condensed[..., 2:])
     nodal = _by_element(solved[..., 2:] - solved[..., :2] @ overall, 1)
     return np.concatenate([nodal, np.repeat(overall[:, None], nodal.shape[1], axis=1)], axis=2), overall
 

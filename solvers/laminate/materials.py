@@ -72,7 +72,7 @@ class Isotropic:
 
     def compliance(self) -> Array:
         """The (..., 6, 6) compliance."""
-        entries = {(k, k): 1 / self.E for k in (0, 1, 3)}
+        entries: dict[tuple[int, int], Scalar] = {(k, k): 1 / self.E for k in (0, 1, 3)}
         entries |= {(k, k): 2 * (1 + self.nu) / self.E for k in (2, 4, 5)}
         entries |= dict.fromkeys(((0, 1), (0, 3), (1, 3)), -self.nu / self.E)
         return _symmetric(entries)

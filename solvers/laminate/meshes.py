@@ -14,18 +14,13 @@ _DEFAULT_AXIAL_ELEMENTS = (20, 600)
 _RADIAL_SPAN = 0.01
 
 
-def element_counts(
-    radius: Scalar, thickness: Scalar, length: Scalar, size: Scalar | None
-) -> tuple[Array, Array]:
+def element_counts(radius: Scalar, thickness: Scalar, length: Scalar, size: Scalar | None) -> tuple[Array, Array]:
     """Shell elements along and round the pipe: even numbers, for nodes at mid-length and in the plane of bending."""
     circumference = 2 * np.pi * radius
     if size is None:
         # The disturbance at an end dies out over a few times sqrt(R t).
         axial_size = np.minimum(2 * circumference / _DEFAULT_HOOP_ELEMENTS, np.sqrt(radius * thickness))
-        axial, hoop = (
-            np.clip(length / axial_size, *_DEFAULT_AXIAL_ELEMENTS),
-            np.asarray(_DEFAULT_HOOP_ELEMENTS),
-        )
+        axial, hoop = (np.clip(length / axial_size, *_DEFAULT_AXIAL_ELEMENTS), np.asarray(_DEFAULT_HOOP_ELEMENTS))
     else:
         axial, hoop = np.asarray(length / size), np.asarray(circumference / size)
     return 2 * np.maximum(np.rint(axial / 2), 1), 2 * np.maximum(np.rint(hoop / 2), 2)

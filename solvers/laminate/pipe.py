@@ -58,9 +58,7 @@ class Pipe:
         """The (rows, plies + 1) radii of the ply faces."""
         rows = self.rows
         steps = [self.inner_diameter / 2, *(ply.thickness for ply in self.plies)]
-        return np.cumsum(
-            np.stack([np.broadcast_to(step, rows) for step in steps], axis=1), axis=1, dtype=float
-        )
+        return np.cumsum(np.stack([np.broadcast_to(step, rows) for step in steps], axis=1), axis=1, dtype=float)
 
     def stiffness(self) -> tuple[Array, Array]:
         """Two (rows, plies, 6, 6) matrices that take strain in pipe axes to stress: in pipe axes, in ply axes."""

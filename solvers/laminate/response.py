@@ -118,8 +118,8 @@ class Response:
     def first_ply_failure_pressure(self, criterion: str, loads: Loads) -> Array:
         """The (rows,) internal pressure at which the criterion reaches 1, the other loads being held.
 
-        The search rises from the given pressure, or from zero if the pipe has failed there. It gives
-        zero for a pipe that has failed at both.
+        The search rises from the given pressure, or if the pipe has failed there from zero, or from the
+        external pressure. It gives zero for a pipe that has failed at all three.
         """
         rest = self.stress(replace(loads, pressure=0.0))
         unit = self.uniform[0][:, None]
@@ -130,9 +130,10 @@ class Response:
         step = 1 / self.exposure(criterion, unit).max(axis=(0, 1))
         low = loads.stacked()[0] + 0 * step
         f_low = excess(low)
-        if (f_low >= 0).any():
-            low = np.where(f_low < 0, low, 0.0)
-            f_low = excess(low)
+        for start in (0.0, loads.stacked()[1]):
+            if (f_low >= 0).any():
+                low = np.where(f_low < 0, low, start)
+                f_low = excess(low)
         intact = f_low < 0
         high = low + step
         f_high = excess(high)
@@ -147,9 +148,7 @@ class Response:
             open_ = intact & (np.abs(f_high) > 1e-10) & (np.abs(high - low) > 1e-10 * step)
             if not open_.any():
                 break
-            trial = high - f_high * np.divide(
-                high - low, f_high - f_low, out=np.zeros_like(high), where=open_
-            )
+            trial = high - f_high * np.divide(high - low, f_high - f_low, out=np.zeros_like(high), where=open_)
             f_trial = excess(trial)
             crossed = f_trial * f_high < 0
             weight = 1 - np.divide(f_trial, f_high, out=np.zeros_like(high), where=open_)

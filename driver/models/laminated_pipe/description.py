@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from ....solvers.arrays import Array
 from ....solvers.laminate import Loads
 from ....solvers.laminate.criteria import CRITERIA
 from ....solvers.laminate.response import Response
@@ -24,15 +25,7 @@ def describe_section(
         "Governing ply and mode at mid-length",
         ["criterion", "value", "ply", "fibre angle [deg]", "mode", "radius [mm]", "hoop angle [deg]"],
         [
-            [
-                name,
-                at.value,
-                at.ply,
-                angles[at.ply - 1],
-                at.mode,
-                at.radius,
-                round(math.degrees(at.hoop_angle)),
-            ]
+            [name, at.value, at.ply, angles[at.ply - 1], at.mode, at.radius, round(math.degrees(at.hoop_angle))]
             for name, at in places.items()
         ],
         in_terminal=True,
@@ -41,28 +34,26 @@ def describe_section(
         "solvers",
         "The same section by each method",
         ["method", *CRITERIA],
-        [
-            [name, *(other.failure_value(c, loads).item() for c in CRITERIA)]
-            for name, other in compared.items()
-        ],
+        [[name, *(other.failure_value(c, loads).item() for c in CRITERIA)] for name, other in compared.items()],
     )
 
     radius, stress = response.radius[:, 0], response.stress(loads)
-    worst = [Series(name, radius, response.exposure(name, stress).max(axis=0)[:, 0]) for name in CRITERIA]
+
+    def by_ply(name: str, values: Array) -> Series:
+        """With a gap at each interface, where the stresses jump."""
+        gaps = np.flatnonzero(np.diff(response.ply)) + 1
+        return Series(name, np.insert(radius, gaps, np.nan), np.insert(values, gaps, np.nan))
+
+    worst = [by_ply(name, response.exposure(name, stress).max(axis=0)[:, 0]) for name in CRITERIA]
     hoop_angle = places["tsai_wu"].hoop_angle
     along = response.stress(loads, np.array([hoop_angle]))[:, 0, :, 0]
     charts = [
-        Chart(
-            "Failure values through the wall, worst round the pipe",
-            "radius [mm]",
-            "inverse reserve factor",
-            worst,
-        ),
+        Chart("Failure values through the wall, worst round the pipe", "radius [mm]", "inverse reserve factor", worst),
         Chart(
             f"Matrix stresses through the wall at hoop angle {math.degrees(hoop_angle):.0f}°",
             "radius [mm]",
             "stress in ply axes [MPa]",
-            [Series(name, radius, values) for name, values in zip(STRESSES[1:], along[1:], strict=False)],
+            [by_ply(name, values) for name, values in zip(STRESSES[1:], along[1:], strict=False)],
         ),
     ]
 
@@ -71,9 +62,7 @@ def describe_section(
     for ply, (material, angle) in enumerate(zip(materials, angles, strict=True)):
         points = np.flatnonzero(response.ply == ply)
         for face, point in (("inner", points[0]), ("outer", points[-1])):
-            rows += [
-                [ply + 1, material, angle, face, radius[point], 90 * k, *sides[:, k, point]] for k in range(3)
-            ]
+            rows += [[ply + 1, material, angle, face, radius[point], 90 * k, *sides[:, k, point]] for k in range(3)]
     columns = ["ply", "material", "fibre angle [deg]", "face", "radius [mm]", "hoop angle [deg]"]
     columns += [f"{name} [MPa]" for name in STRESSES[: len(sides)]]
     plies = Table("ply_stresses", "Stresses at both faces of each ply", columns, rows, folded=True)

@@ -20,12 +20,7 @@ if TYPE_CHECKING:
     from ....solvers.laminate.elasticity import ElasticitySolution
     from ....solvers.laminate.shell.solver import ShellSolution
 
-_UNITS = {
-    **dict.fromkeys(CRITERIA, ""),
-    **dict.fromkeys(STRESSES, "MPa"),
-    "displacement": "mm",
-    "worst_ply": "",
-}
+_UNITS = {**dict.fromkeys(CRITERIA, ""), **dict.fromkeys(STRESSES, "MPa"), "displacement": "mm", "worst_ply": ""}
 
 
 def shell_fields(solution: "ShellSolution", loads: Loads) -> Fields:
@@ -43,9 +38,7 @@ def shell_fields(solution: "ShellSolution", loads: Loads) -> Fields:
     return _fields(solution.sections(stations), solution.response, loads, x, angles, displacement)
 
 
-def elasticity_fields(
-    solution: "ElasticitySolution", loads: Loads, length: float, through_thickness: bool
-) -> Fields:
+def elasticity_fields(solution: "ElasticitySolution", loads: Loads, length: float, through_thickness: bool) -> Fields:
     """A piece of the endless pipe. The drawn shape leaves out the slight warping of a bent section."""
     response = solution.response
     x, angles = np.linspace(0, length, 21), np.radians(np.arange(0, 360, 7.5))
@@ -64,12 +57,7 @@ def elasticity_fields(
 
 
 def _fields(
-    sections: Response,
-    middle: Response,
-    loads: Loads,
-    x: Array,
-    angles: Array,
-    displacement: Callable[[float], Array],
+    sections: Response, middle: Response, loads: Loads, x: Array, angles: Array, displacement: Callable[[float], Array]
 ) -> Fields:
     """`sections` has a row for each x, or one for all. `middle` has the components that the criteria use.
 
@@ -92,32 +80,20 @@ def _fields(
         points = np.flatnonzero(sections.ply == index)
         points = np.append(points[::2], points[-1])
         radii = sections.radius[points, 0]
-        own = replace(
-            sections, uniform=sections.uniform[:, :, points], bending=sections.bending[:, :, points]
-        )
+        own = replace(sections, uniform=sections.uniform[:, :, points], bending=sections.bending[:, :, points])
         stress = own.stress(loads, angles).transpose(0, 2, 3, 1)
         stress = np.broadcast_to(stress, (*stress.shape[:2], *grid.shape)).reshape(*stress.shape[:2], -1)
         values = {
-            name: inverse_reserve_factor(name, stress[: middle.uniform.shape[1]], ply.material)
-            for name in CRITERIA
+            name: inverse_reserve_factor(name, stress[: middle.uniform.shape[1]], ply.material) for name in CRITERIA
         }
         worst["worst_ply"][values["tsai_wu"].max(axis=0) > worst["tsai_wu"]] = index + 1
         worst |= {name: np.maximum(worst[name], values[name].max(axis=0)) for name in CRITERIA}
 
-        data = {
-            name: layers.ravel()
-            for name, layers in (values | dict(zip(STRESSES, stress, strict=False))).items()
-        }
+        data = {name: layers.ravel() for name, layers in (values | dict(zip(STRESSES, stress, strict=False))).items()}
         data["displacement"] = np.vstack([cartesian(displacement(radius)) for radius in radii])
-        bricks = np.vstack(
-            [np.hstack([quads, quads + grid.size]) + k * grid.size for k in range(len(radii) - 1)]
-        )
-        parts.append(
-            Part(np.vstack([surface(radius) for radius in radii]), "hexahedron", bricks, data, ply=index + 1)
-        )
+        bricks = np.vstack([np.hstack([quads, quads + grid.size]) + k * grid.size for k in range(len(radii) - 1)])
+        parts.append(Part(np.vstack([surface(radius) for radius in radii]), "hexahedron", bricks, data, ply=index + 1))
 
     radius = float(sections.radius[[0, -1], 0].mean())
     wall = Part(surface(radius), "quad", quads, worst | {"displacement": cartesian(displacement(radius))})
-    return Fields(
-        [wall, *parts], _UNITS, "tsai_wu", "worst of all plies", middle.governing("tsai_wu", loads).ply
-    )
+    return Fields([wall, *parts], _UNITS, "tsai_wu", "worst of all plies", middle.governing("tsai_wu", loads).ply)

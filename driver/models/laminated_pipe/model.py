@@ -53,15 +53,9 @@ OUTPUTS = {
 
 class PipeOptions(ModelOptions):
     layup: Any = Field(description='The plies from the bore outwards, like "[45/-45]15", or a list.')
-    solver: Literal["shell", "elasticity"] = Field(
-        "shell", description="The layered shell, or 3-D elasticity."
-    )
-    material: str | None = Field(
-        None, description="A library material that fills in the properties left out."
-    )
-    ends: Literal["closed", "open"] = Field(
-        "closed", description="Whether the wall carries the end-cap force."
-    )
+    solver: Literal["shell", "elasticity"] = Field("shell", description="The layered shell, or 3-D elasticity.")
+    material: str | None = Field(None, description="A library material that fills in the properties left out.")
+    ends: Literal["closed", "open"] = Field("closed", description="Whether the wall carries the end-cap force.")
     through_thickness: bool = Field(False, description="Criteria use all six stresses; needs elasticity.")
     pressure_criterion: Literal["max_stress", "tsai_wu", "hashin", "puck"] = Field(
         "tsai_wu", description="The criterion behind `first_ply_failure_pressure`."
@@ -77,6 +71,7 @@ class LaminatedPipe(Model):
         'thick, the pipe short or the mesh coarse. For a thick wall use solver = "elasticity".',
         "thickness": f"Through-thickness stresses raise a failure value by more than {_THICKNESS_GAP:.0%}, and the "
         'criteria leave them out. Use solver = "elasticity" with through_thickness = true.',
+        "failed": "first_ply_failure_pressure is given as 0: the other loads fail the pipe at every pressure tried.",
         "collapse": "The outside pressure exceeds the inside one. Collapse by buckling is not checked.",
     }
 
@@ -84,9 +79,7 @@ class LaminatedPipe(Model):
         super().__init__(options, given, directory)
         self._shell = options.solver == "shell"
         if self._shell and options.through_thickness:
-            raise CaseError(
-                'the shell has in-plane stresses only; set solver = "elasticity"', "through_thickness"
-            )
+            raise CaseError('the shell has in-plane stresses only; set solver = "elasticity"', "through_thickness")
         self.wall = Wall(options.layup, options.material, given)
         for name in self.wall.inputs.keys() & (INPUTS | OUTPUTS).keys():
             raise CaseError(f"'{name}' already means something else; choose another name", "layup")
@@ -106,7 +99,7 @@ class LaminatedPipe(Model):
         return super().unknown_input(name)
 
     def conflicts(self, rows: Columns) -> list[Conflict]:
-        found = self.wall.conflicts(rows)
+        found = self.wall.conflicts(rows, self.options.through_thickness)
         if self._shell:
             thickness = sum(ply.thickness for ply in self.wall.build(rows))
             radius = (rows["inner_diameter"] + thickness) / 2
@@ -116,6 +109,11 @@ class LaminatedPipe(Model):
             message = f"gives more than {MOST_ELEMENTS:,} elements; make it larger"
             found.append(Conflict("element_size", message, np.asarray(axial * hoop > MOST_ELEMENTS)))
         return found
+
+    def doubts(self, values: Mapping[str, float]) -> list[str]:
+        thickness = sum(ply.thickness for ply in self.wall.build(values))
+        thick = [f"The wall, {thickness:.4g} mm, is thicker than the bore; check the units."]
+        return self.wall.doubts(values) + (thick if thickness > values["inner_diameter"] else [])
 
     def evaluate(self, rows: Columns) -> Columns:
         if self._shell:
@@ -135,10 +133,7 @@ class LaminatedPipe(Model):
 
     def describe(self, values: Mapping[str, float]) -> list[Section]:
         exact = laminate.solve_elasticity(self._pipe(values)).response
-        compared = {
-            "3-D elasticity, in-plane stresses": exact.in_plane(),
-            "3-D elasticity, all stresses": exact,
-        }
+        compared = {"3-D elasticity, in-plane stresses": exact.in_plane(), "3-D elasticity, all stresses": exact}
         if self._shell:
             compared = {"shell": self._solve_shell(values).response, **compared}
         used = list(compared.values())[1 if self.options.through_thickness else 0]
@@ -157,9 +152,7 @@ class LaminatedPipe(Model):
         return Pipe(values["inner_diameter"], self.wall.build(values), self.options.ends == "closed")
 
     def _solve_shell(self, values: Mapping[str, float]) -> Any:
-        return laminate.solve_shell(
-            self._pipe(values), values["length"], element_size=values.get("element_size")
-        )
+        return laminate.solve_shell(self._pipe(values), values["length"], element_size=values.get("element_size"))
 
     def _evaluate(self, rows: Columns) -> Columns:
         loads = _loads(rows)
@@ -171,10 +164,7 @@ class LaminatedPipe(Model):
         columns["first_ply_failure_pressure"] = response.first_ply_failure_pressure(
             self.options.pressure_criterion, loads
         )
-        columns["axial_strain"], columns["twist_rate"] = (
-            response.axial_strain(loads),
-            response.twist_rate(loads),
-        )
+        columns["axial_strain"], columns["twist_rate"] = (response.axial_strain(loads), response.twist_rate(loads))
         columns["bending_stiffness"] = response.bending_stiffness
         for criterion in CRITERIA:
             parts = response.candidates(criterion, loads, self._extreme_points(response))
@@ -182,14 +172,13 @@ class LaminatedPipe(Model):
 
         reference = _failure_values(long_pipe, loads) if self._shell else columns
         if self._shell:
-            gaps = [
-                np.abs(columns[name] - reference[name]) > _SOLVER_GAP * reference[name] for name in CRITERIA
-            ]
+            gaps = [np.abs(columns[name] - reference[name]) > _SOLVER_GAP * reference[name] for name in CRITERIA]
             columns[CAUTION + "shell"] = np.any(gaps, axis=0).astype(float)
         if not self.options.through_thickness:
             full = _failure_values(exact, loads, ("max_stress", "tsai_wu"))
             gaps = [values > (1 + _THICKNESS_GAP) * reference[name] for name, values in full.items()]
             columns[CAUTION + "thickness"] = np.any(gaps, axis=0).astype(float)
+        columns[CAUTION + "failed"] = (columns["first_ply_failure_pressure"] == 0).astype(float)
         columns[CAUTION + "collapse"] = (rows["external_pressure"] > rows["pressure"]).astype(float)
         return columns
 
@@ -201,9 +190,7 @@ class LaminatedPipe(Model):
         points = {}
         for plies in kinds.values():
             points[f"ply {plies[0] + 1} inner"] = int(np.searchsorted(response.ply, plies[0]))
-            points[f"ply {plies[-1] + 1} outer"] = (
-                int(np.searchsorted(response.ply, plies[-1], side="right")) - 1
-            )
+            points[f"ply {plies[-1] + 1} outer"] = int(np.searchsorted(response.ply, plies[-1], side="right")) - 1
         return points
 
 

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -37,32 +37,28 @@ ORTHOTROPIC = {
     **{f"E{k + 1}": _stress(f"the modulus {way}") for k, way in enumerate(_DIRECTIONS)},
     **{f"G{ij}": _stress(f"the shear modulus in plane {ij}") for ij in (12, 13, 23)},
     **{f"nu{ij}": Input("", f"Poisson's ratio {ij}") for ij in (12, 13, 23)},
-    **{
-        f"{axis}t": _stress(f"the tensile strength {way}")
-        for axis, way in zip("XYZ", _DIRECTIONS, strict=True)
-    },
+    **{f"{axis}t": _stress(f"the tensile strength {way}") for axis, way in zip("XYZ", _DIRECTIONS, strict=True)},
     **{
         f"{axis}c": _stress(f"the compressive strength {way}", magnitude=True)
         for axis, way in zip("XYZ", _DIRECTIONS, strict=True)
     },
     **{f"S{ij}": _stress(f"the shear strength in plane {ij}") for ij in (12, 13, 23)},
     **{
-        f"tsai_wu_{ij}": Input(
-            "", "the Tsai-Wu coupling, 2 Fij / sqrt(Fii Fjj)", Orthotropic.tsai_wu_xy, above=-2, below=2
-        )
+        f"tsai_wu_{ij}": Input("", "the Tsai-Wu coupling, 2 Fij / sqrt(Fii Fjj)", above=-2, below=2)
         for ij in ("xy", "xz", "yz")
     },
-    "puck_p_tension": Input("", "Puck's inclination p21+", Orthotropic.puck_p_tension, above=0, below=1),
-    "puck_p_compression": Input(
-        "", "Puck's inclination p21-", Orthotropic.puck_p_compression, above=0, below=1
-    ),
-    "puck_s": Input("", "the fibre exposure at which weakening starts", Orthotropic.puck_s, above=0, below=1),
-    "puck_m": Input(
-        "", "the share of matrix strength left at fibre failure", Orthotropic.puck_m, above=0, below=1
-    ),
+    "puck_p_tension": Input("", "Puck's inclination p21+", above=0, below=1),
+    "puck_p_compression": Input("", "Puck's inclination p21-", above=0, below=1),
+    "puck_s": Input("", "the fibre exposure at which weakening starts", above=0, below=1),
+    "puck_m": Input("", "the share of matrix strength left at fibre failure", above=0, below=1),
 }
+for _field in fields(Orthotropic):
+    if isinstance(_field.default, float):
+        ORTHOTROPIC[_field.name] = replace(ORTHOTROPIC[_field.name], default=_field.default)
 for _name in (*FOLLOWS, "G23"):
     ORTHOTROPIC[_name] = replace(ORTHOTROPIC[_name], required=False)
+
+_STRENGTH_AND_MODULUS = {"Xt": "E1", "Xc": "E1", "Yt": "E2", "Yc": "E2", "S12": "G12", "yield_strength": "E"}
 
 
 class Group(Options):
@@ -70,9 +66,7 @@ class Group(Options):
 
     angle: Any = Field(0, description="An angle in degrees, a stacking code or a list of angles.")
     thickness: Any = Field("ply_thickness", description="Each ply's thickness, or the name of an input.")
-    material: str = Field(
-        "", description="A library material, or a name of your own; the main one if left out."
-    )
+    material: str = Field("", description="A library material, or a name of your own; the main one if left out.")
 
 
 @dataclass(frozen=True)
@@ -90,9 +84,7 @@ class Wall:
         self._properties: dict[str, list[str]] = {}
         self._given = given
         if material is not None and material not in LIBRARY:
-            raise CaseError(
-                f"'{material}' is not in the library; {suggestion(material, LIBRARY)}", "material"
-            )
+            raise CaseError(f"'{material}' is not in the library; {suggestion(material, LIBRARY)}", "material")
         self._main = material or ""
         with located("layup"):
             self.plies = self._read(layup)
@@ -113,7 +105,7 @@ class Wall:
             for ply in self.plies
         )
 
-    def conflicts(self, rows: Columns) -> list[Conflict]:
+    def conflicts(self, rows: Columns, through_thickness: bool) -> list[Conflict]:
         found = []
         for prefix, material in self._materials(rows).items():
             if isinstance(material, Orthotropic):
@@ -126,12 +118,23 @@ class Wall:
                 worst = max(given, key=lambda name: np.max(rows[prefix + name] ** 2 * ratios[name]))
                 message = (
                     "the Poisson ratios are impossible with these moduli (1 - nu12 nu21 - nu13 nu31 - nu23 nu32 "
-                    "- 2 nu21 nu32 nu13 must be positive); lower them, or check the moduli"
+                    "- 2 nu21 nu32 nu13 must be positive); lower them, or check the units of E1, E2 and E3"
                 )
-                found.append(
-                    Conflict(prefix + worst, message, np.broadcast_to(~is_stable(material), row_count(rows)))
-                )
+                found.append(Conflict(prefix + worst, message, np.broadcast_to(~is_stable(material), row_count(rows))))
+                if through_thickness:
+                    a, b, c = material.tsai_wu_xy, material.tsai_wu_xz, material.tsai_wu_yz
+                    message = "the three Tsai-Wu constants leave the failure surface open; move them towards 0"
+                    is_open = np.broadcast_to(a * a + b * b + c * c - a * b * c > 4 + 1e-9, row_count(rows))
+                    found.append(Conflict(prefix + "tsai_wu_xy", message, is_open))
         return found
+
+    def doubts(self, values: Mapping[str, float]) -> list[str]:
+        return [
+            f"{prefix}{strength} is over a fifth of {prefix}{modulus}; check the units."
+            for prefix in self._properties
+            for strength, modulus in _STRENGTH_AND_MODULUS.items()
+            if values.get(prefix + strength, 0) > values.get(prefix + modulus, math.inf) / 5
+        ]
 
     def _materials(self, values: Mapping[str, Scalar]) -> dict[str, Material]:
         return {
@@ -144,28 +147,22 @@ class Wall:
         for number, entry in enumerate(layup if isinstance(layup, list) else [layup], start=1):
             with located(f"entry {number}" if isinstance(layup, list) else None):
                 group = Group.read(entry if isinstance(entry, dict) else {"angle": entry})
-                angles = group.angle if isinstance(group.angle, list) else [group.angle]
+                angles = group.angle if isinstance(group.angle, list) and group.angle else [group.angle]
                 thickness, prefix = self._thickness(group.thickness), self._material(group.material)
-                plies += [
-                    PlySpec(angle, thickness, prefix) for code in angles for angle in self._angles(code)
-                ]
+                plies += [PlySpec(angle, thickness, prefix) for code in angles for angle in self._angles(code)]
         return plies
 
     def _angles(self, code: object) -> list[Angle]:
         if isinstance(code, bool) or not isinstance(code, int | float | str):
             raise CaseError(f"expected an angle or a stacking code; {_EXAMPLE}")
         try:
-            angles = parse_stacking(
-                re.sub(r"(?<=[0-9]) ?deg\b", "", code) if isinstance(code, str) else f"{code:f}"
-            )
+            angles = parse_stacking(re.sub(r"(?<=[0-9]) ?deg\b", "", code) if isinstance(code, str) else f"{code:f}")
         except LayupError as error:
             raise CaseError(f"cannot read '{code}': {error}; {_EXAMPLE}") from error
         for angle in angles:
             if isinstance(angle, NamedAngle):
                 if angle.name not in self._given:
-                    raise CaseError(
-                        f"'{angle.name}' is neither an angle nor the name of an input; {_EXAMPLE}"
-                    )
+                    raise CaseError(f"'{angle.name}' is neither an angle nor the name of an input; {_EXAMPLE}")
                 self._add(angle.name, Input("rad", "a fibre angle"))
         return angles
 
@@ -188,9 +185,7 @@ class Wall:
             mend = suggestion(name, LIBRARY, otherwise=f"the library has {', '.join(LIBRARY)}")
             raise CaseError(f"'{name}' has no inputs such as {prefix}E1 or {prefix}E; {mend}", "material")
         known = LIBRARY.get(name, {})
-        isotropic = "E" in known or (
-            not known and prefix + "E" in self._given and prefix + "E1" not in self._given
-        )
+        isotropic = "E" in known or (not known and prefix + "E" in self._given and prefix + "E1" not in self._given)
         specs = ISOTROPIC if isotropic else ORTHOTROPIC
         self._properties[prefix] = list(specs)
         for key, spec in specs.items():

@@ -20,9 +20,13 @@ _OUTSIDE_SHARE = 0.2
 
 @dataclass
 class Count:
-    """`fewest` and `most` are the failures with the surrogate's error taken against and towards failure."""
+    """`fewest` and `most` are the failures with the surrogate's error taken against and towards failure.
+
+    `low_tallies` hold the negatives of the outputs that fail by being low.
+    """
 
     tallies: dict[str, Tally]
+    low_tallies: dict[str, Tally]
     samples: int = 0
     failures: int = 0
     fewest: int = 0
@@ -50,28 +54,37 @@ def monte_carlo(
     doubt: Mapping[str, float],
 ) -> Count:
     """`doubt` is how far the surrogate may be wrong about each output in the condition."""
-    count = Count({name: Tally(plotted_probabilities(samples) + list(probabilities)) for name in outputs})
+    counted = plotted_probabilities(samples) + list(probabilities)
+    low = [name for name in condition.low_names if name in outputs]
+    count = Count({name: Tally(counted) for name in outputs}, {name: Tally(counted) for name in low})
     outside, cautions, errors = 0, Counter[str](), Counter[str]()
     for batch in sample(campaign, surrogate, list(dict.fromkeys([*outputs, *condition.names])), samples):
-        answered = np.isfinite([batch.columns[name] for name in outputs]).all(axis=0)
+        answered = ~np.isnan([batch.columns[name] for name in condition.names]).any(axis=0)
         columns = batch.columns if answered.all() else select(batch.columns, answered)
-        count.samples += len(answered)
-        count.unanswered += len(answered) - row_count(columns)
+        count.samples += answered.size
+        count.unanswered += answered.size - row_count(columns)
         count.failures += int(condition.failed(columns).sum())
         count.fewest += int(condition.failed(columns, {name: -error for name, error in doubt.items()}).sum())
         count.most += int(condition.failed(columns, doubt).sum())
         for name, tally in count.tallies.items():
-            tally.add(columns[name])
+            finite = np.isfinite(columns[name])
+            tally.add(columns[name] if finite.all() else columns[name][finite])
+        for name, tally in count.low_tallies.items():
+            tally.add(-columns[name][np.isfinite(columns[name])])
         outside += batch.outside
         cautions += batch.cautions
         errors += batch.errors
 
-    reason = next(iter((errors or campaign.failure_reasons()).most_common(1)), ("the result is not finite",))[
-        0
-    ]
+    reason = next(iter((errors or campaign.failure_reasons()).most_common(1)), ("the result is not finite",))[0]
     if count.samples - count.unanswered < 2:
         raise RunError(f"the samples gave no answers: {reason}")
     campaign.heed(cautions, samples, "samples")
+    for name, tally in list(count.tallies.items()):
+        if lost := count.samples - count.unanswered - tally.samples:
+            campaign.warn(f"{name} is infinite or undefined in {lost:,} samples, which its statistics leave out.")
+        if tally.samples < 2:
+            del count.tallies[name]
+            count.low_tallies.pop(name, None)
     if count.unanswered:
         campaign.warn(
             f"{count.unanswered:,} of {samples:,} samples gave no answer, most often because: {reason}. The statistics "
@@ -80,9 +93,7 @@ def monte_carlo(
         )
     rarest = min([count.failures or np.inf, *(p * samples for p in probabilities), samples])
     if outside > max(_OUTSIDE_SHARE * (rarest if count.failures or probabilities else 0), 3):
-        campaign.warn(
-            f"{outside:,} of {samples:,} samples lie outside the surrogate's range, where it extrapolates."
-        )
+        campaign.warn(f"{outside:,} of {samples:,} samples lie outside the surrogate's range, where it extrapolates.")
     return count
 
 

@@ -18,13 +18,18 @@ _FEW = 10
 _DISAGREEMENT = 0.01
 
 
+def tail_name(output: str, sign: int) -> str:
+    return f"{'high' if sign > 0 else 'low'} {output}"
+
+
 def headline(count: Count, failure: str) -> str:
     lower, upper = count.interval
+    lost = f" {count.unanswered:,} samples gave no answer." if count.unanswered else ""
     if count.failures == 0:
-        return (
-            f"The probability that {failure} is below {upper:.2g}: none of {count.samples:,} samples failed."
-        )
-    return f"The probability that {failure} is {count.estimate:.3g}, with a 95% interval of {lower:.3g} to {upper:.3g}."
+        answered = count.samples - count.unanswered
+        return f"The probability that {failure} is below {upper:.2g}: none of {answered:,} samples failed.{lost}"
+    interval = f"with a 95% interval of {lower:.3g} to {upper:.3g}"
+    return f"The probability that {failure} is {count.estimate:.3g}, {interval}.{lost}"
 
 
 def failure_section(count: Count, failure: str, *, with_surrogate: bool) -> Section:
@@ -36,17 +41,7 @@ def failure_section(count: Count, failure: str, *, with_surrogate: bool) -> Sect
         "failure_probability",
         "Failure probability",
         ["condition", "failures", "samples", "estimate", "95% lower", "95% upper", "reliability index"],
-        [
-            [
-                failure,
-                count.failures,
-                count.samples,
-                count.estimate if count.failures else math.nan,
-                lower,
-                upper,
-                index,
-            ]
-        ],
+        [[failure, count.failures, count.samples, count.estimate if count.failures else math.nan, lower, upper, index]],
     )
     note = "Counted by Monte Carlo, with an exact binomial interval"
     note += " widened by twice the surrogate's measured error." if with_surrogate else "."
@@ -105,22 +100,16 @@ def statistics_sections(
     deciding: Sequence[str],
     doubt: Mapping[str, float],
 ) -> list[Section]:
-    """`deciding` outputs get the plots. `doubt` widens each output's intervals by the surrogate's error."""
+    """`deciding` outputs get the plots. `doubt` widens each tail's intervals by the surrogate's error."""
     spreads = []
     for name, tally in count.tallies.items():
-        error = doubt.get(name, 0.0)
+        error = doubt.get(tail_name(name, 1), 0.0)
         asked, curve = (
             [replace(e, lower=e.lower - error, upper=e.upper + error) for e in map(tally.exceedance, wanted)]
             for wanted in (probabilities, plotted_probabilities(tally.samples))
         )
-        fits = (
-            ranked_fits(tally.pilot, curve[2:] or curve)
-            if np.ptp(tally.pilot) > 0 and tally.moments().std
-            else []
-        )
-        spreads.append(
-            _Spread(name, heading(name, campaign.model.outputs[name].unit), tally, asked, curve, fits)
-        )
+        fits = ranked_fits(tally.pilot, curve[2:] or curve) if np.ptp(tally.pilot) > 0 and tally.moments().std else []
+        spreads.append(_Spread(name, heading(name, campaign.model.outputs[name].unit), tally, asked, curve, fits))
     main = [spread for spread in spreads if spread.name in deciding]
     _warn(campaign, count, probabilities, spreads, deciding)
 
@@ -153,12 +142,7 @@ def statistics_sections(
         "Fitted distributions, best in the tail first",
         ["output", "distribution", "tail error [std]", *(f"exceeded at {p:g}" for p in probabilities)],
         [
-            [
-                s.label,
-                fit.distribution.describe(),
-                fit.tail_error,
-                *(s.fitted(p, rank) for p in probabilities),
-            ]
+            [s.label, fit.distribution.describe(), fit.tail_error, *(s.fitted(p, rank) for p in probabilities)]
             for s in spreads
             for rank, fit in enumerate(s.fits)
         ],
@@ -171,25 +155,35 @@ def statistics_sections(
         [[s.label, *vars(moments).values()] for s in spreads for moments in s.tally.history],
         in_report=False,
     )
+    low = {
+        name: [
+            {"probability": e.probability, "value": -e.value, "lower": -e.upper - error, "upper": -e.lower + error}
+            for e in map(tally.exceedance, probabilities)
+            for error in [doubt.get(tail_name(name, -1), 0.0)]
+        ]
+        for name, tally in count.low_tallies.items()
+    }
+    low_table = Table(
+        "shortfall",
+        "Values not reached",
+        ["output", "probability", "counted", "95% lower", "95% upper"],
+        [[s.label, *point.values()] for s in spreads for point in low.get(s.name, [])],
+        in_terminal=True,
+    )
+    statistics = {s.name: s.summary() | ({"shortfall": low[s.name]} if s.name in low else {}) for s in spreads}
     scattered = [spread for spread in main if spread.fits]
     tail_items: list[Table | Chart] = [
-        *rare_values("exceedance", "Values exceeded", main, leading=True),
+        *([low_table] if low_table.rows else []),
+        *rare_values("exceedance", "Values exceeded", [s for s in main if s.name not in low], leading=True),
         *(chart for spread in scattered for chart in (_tail_chart(spread), _histogram(spread))),
         *rare_values("exceedance_all", "Values exceeded, all outputs", spreads, leading=False),
         fits_table,
     ]
     note = "Counted values are ranks in the sample. Fitted ones come from a distribution fitted to the bulk of it."
     return [
+        Section("Rare values", note, tail_items, {"statistics": statistics}),
         Section(
-            "Rare values",
-            note,
-            tail_items,
-            {"statistics": {spread.name: spread.summary() for spread in spreads}},
-        ),
-        Section(
-            "Scatter",
-            "",
-            [moments, *(chart for spread in scattered for chart in _convergence_charts(spread)), history],
+            "Scatter", "", [moments, *(chart for spread in scattered for chart in _convergence_charts(spread)), history]
         ),
     ]
 
@@ -202,43 +196,33 @@ def _warn(
     deciding: Sequence[str],
 ) -> None:
     if count.failures == 0:
-        campaign.warn(
-            f"No sample failed, so {count.interval[1]:.2g} is an upper bound; the probability is not zero."
-        )
+        campaign.warn(f"No sample failed, so {count.interval[1]:.2g} is an upper bound; the probability is not zero.")
     elif count.failures < _FEW:
-        campaign.warn(
-            f"Only {count.failures} samples failed, so rely on the interval more than on the estimate."
-        )
+        campaign.warn(f"Only {count.failures} samples failed, so rely on the interval more than on the estimate.")
     if scarce := [p for p in probabilities if p * count.samples < _FEW * (1 - 1e-9)]:
         campaign.warn(
-            f"{count.samples:,} samples are too few to count the values exceeded at {', '.join(f'{p:g}' for p in scarce)}; "
+            f"{count.samples:,} samples are too few to count the values exceeded at "
+            f"{', '.join(f'{p:g}' for p in scarce)}; "
             f"that takes {_FEW / min(scarce):.0e}. Raise study.samples, with a [surrogate] if the model is slow."
         )
     for spread in spreads:
         if spread.name in deciding and (points := spread.disagreements()):
             worst = min(points, key=lambda point: point.probability)
-            fitted = spread.fitted(worst.probability)
+            fitted, family = spread.fitted(worst.probability), spread.fits[0].distribution.name
             campaign.warn(
-                f"Fit and count disagree for {spread.name}: at {worst.probability:g} the {spread.fits[0].distribution.name} "
-                f"fit gives {fitted:.4g}, {'below' if fitted < worst.value else 'above'} the counted {worst.value:.4g}. "
+                f"Fit and count disagree for {spread.name}: at {worst.probability:g} the {family} fit gives "
+                f"{fitted:.4g}, {'below' if fitted < worst.value else 'above'} the counted {worst.value:.4g}. "
                 "Use the count."
             )
-    if others := [
-        spread.name for spread in spreads if spread.name not in deciding and spread.disagreements()
-    ]:
+    if others := [spread.name for spread in spreads if spread.name not in deciding and spread.disagreements()]:
         campaign.warn(f"Fit and count disagree in the tails of {', '.join(others)}. Use the counts.")
 
 
 def _tail_chart(spread: _Spread) -> Chart:
-    p, value, lower, upper, _ = np.array(
-        [list(vars(point).values()) for point in spread.curve], dtype=float
-    ).T
+    p, value, lower, upper, _ = np.array([list(vars(point).values()) for point in spread.curve], dtype=float).T
     fine = np.geomspace(0.5, min([p[-1], *(point.probability for point in spread.asked)]), 60)
     series = [Series("counted, with 95% interval", p, value, "line and points", (lower, upper))]
-    series += [
-        Series(f"{fit.distribution.name} fit", fine, exceeded_at(fit.distribution, fine))
-        for fit in spread.fits
-    ]
+    series += [Series(f"{fit.distribution.name} fit", fine, exceeded_at(fit.distribution, fine)) for fit in spread.fits]
     span = value[-1] - value[0]
     limits = (value[0] - 0.05 * span, value[-1] + 0.2 * span) if span > 0 else None
     return Chart(
@@ -257,14 +241,12 @@ def _histogram(spread: _Spread) -> Chart:
 
     pilot = spread.tally.pilot
     counts, edges = np.histogram(
-        pilot, bins=min(60, math.isqrt(len(pilot))), range=np.quantile(pilot, [1e-4, 1 - 1e-4])
+        pilot, bins=min(60, math.isqrt(len(pilot))), range=tuple(np.quantile(pilot, [1e-4, 1 - 1e-4]))
     )
     centres, width = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
     series = [Series("samples", centres, counts / (len(pilot) * width), "bars")]
     series += [
-        Series(
-            f"{fit.distribution.name} fit", centres, np.diff(ndtr(fit.distribution.to_normal(edges))) / width
-        )
+        Series(f"{fit.distribution.name} fit", centres, np.diff(ndtr(fit.distribution.to_normal(edges))) / width)
         for fit in spread.fits
     ]
     return Chart(f"Distribution of {spread.name}", spread.label, "probability density", series)
@@ -278,11 +260,7 @@ def _convergence_charts(spread: _Spread) -> list[Chart]:
     shape = [Series("skewness", samples, skewness), Series("kurtosis", samples, kurtosis)]
     return [
         Chart(
-            f"Convergence of {spread.name}: size",
-            "samples",
-            "distance from the final value [std]",
-            size,
-            log_x=True,
+            f"Convergence of {spread.name}: size", "samples", "distance from the final value [std]", size, log_x=True
         ),
         Chart(f"Convergence of {spread.name}: shape", "samples", "value", shape, log_x=True),
     ]

@@ -17,7 +17,7 @@ from ...results.findings import Findings
 from ..base import Study, StudyOptions
 from ..training import train_surrogate, training_section
 from .monte_carlo import monte_carlo
-from .presentation import failure_section, headline, statistics_sections
+from .presentation import failure_section, headline, statistics_sections, tail_name
 
 MOST_SAMPLES = 10**10
 FAILURE_TAIL = "towards failure"
@@ -33,12 +33,8 @@ class FailureRateOptions(StudyOptions):
         [1e-4, 1e-5, 1e-6], description="The probabilities at which each output's exceeded value is wanted."
     )
     method: Literal["auto", "monte-carlo"] = Field("auto", description="How the probability is estimated.")
-    samples: Count | None = Field(
-        None, ge=10, le=MOST_SAMPLES, description="Monte Carlo samples; chosen if left out."
-    )
-    outputs: list[str] | None = Field(
-        None, description="Outputs besides those in `failure`; all if left out."
-    )
+    samples: Count | None = Field(None, ge=10, le=MOST_SAMPLES, description="Monte Carlo samples; chosen if left out.")
+    outputs: list[str] | None = Field(None, description="Outputs besides those in `failure`; all if left out.")
 
 
 class FailureRate(Study):
@@ -79,9 +75,7 @@ class FailureRate(Study):
         # Twice the error measured in each tail stands for the surrogate's share of a 95% interval.
         doubt = {name: 2 * training.rms(name, FAILURE_TAIL) for name in self.deciding} if training else {}
         tail_doubt = (
-            {name: 2 * training.rms(name, self._upper_tail(name)) for name in self.outputs}
-            if training
-            else {}
+            {tail.name: 2 * training.rms(tail.outputs[0], tail.name) for tail in self._tails()} if training else {}
         )
         count = monte_carlo(
             campaign,
@@ -103,23 +97,21 @@ class FailureRate(Study):
     def _train(self, campaign: Campaign) -> Training | None:
         if self.surrogate is None:
             return None
-        rarest = min(self.options.exceedance, default=None)
-        tails = [
-            Tail(FAILURE_TAIL, tuple(self.deciding), self._margin, 1 / self.samples, limit=0.0, weight=2)
-        ]
-        if rarest is not None:
-            tails += [
-                Tail(self._upper_tail(name), (name,), partial(_column, name), rarest) for name in self.outputs
-            ]
+        failure = Tail(FAILURE_TAIL, tuple(self.deciding), self._margin, 1 / self.samples, limit=0.0, weight=2)
+        tails = [failure, *(self._tails() if self.options.exceedance else ())]
         return train_surrogate(campaign, self.surrogate, self.outputs, tails)
+
+    def _tails(self) -> list[Tail]:
+        """The upper tail of every output, and the lower one of each that fails by being low."""
+        rarest = min(self.options.exceedance, default=0.1)
+        sides = [(name, 1) for name in self.outputs] + [
+            (name, -1) for name in self.condition.low_names if name in self.outputs
+        ]
+        return [Tail(tail_name(name, sign), (name,), partial(_signed, name, sign), rarest) for name, sign in sides]
 
     def _margin(self, columns: Columns, scatter: dict[str, float]) -> Array:
         return self.condition.margin(self.population.complete(columns), scatter)
 
-    @staticmethod
-    def _upper_tail(output: str) -> str:
-        return f"high {output}"
 
-
-def _column(name: str, columns: Columns, scatter: dict[str, float]) -> Array:
-    return columns[name]
+def _signed(name: str, sign: int, columns: Columns, scatter: dict[str, float]) -> Array:
+    return sign * columns[name]

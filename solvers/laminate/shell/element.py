@@ -39,9 +39,7 @@ class Strip:
         nodes, quads = np.unique(mesh.quads[:, 0], return_inverse=True)
         points = mesh.points[nodes] * [length, 2 * np.pi * radius]
         self._chart = MeshQuad(np.ascontiguousarray(points.T), np.ascontiguousarray(quads.reshape(-1, 4).T))
-        self._tied = {
-            grid: self._sampled_strain(self._basis(*grid))[:, :, rows] for grid, rows in _TYING.items()
-        }
+        self._tied = {grid: self._sampled_strain(self._basis(*grid))[:, :, rows] for grid, rows in _TYING.items()}
         self._area = self._basis(3, 3).dx
         self._strain = self.strain(gauss_points(3), gauss_points(3))
 
@@ -51,9 +49,7 @@ class Strip:
         for (along, around), rows in _TYING.items():
             weights = np.kron(_lagrange(gauss_points(along), axial), _lagrange(gauss_points(around), hoop))
             tied = self._tied[along, around]
-            strain[:, :, rows] = (weights @ tied.reshape(*tied.shape[:2], -1)).reshape(
-                *strain.shape[:2], 3, -1
-            )
+            strain[:, :, rows] = (weights @ tied.reshape(*tied.shape[:2], -1)).reshape(*strain.shape[:2], 3, -1)
         return strain
 
     def stiffness(self, section_stiffness: Array) -> Array:
@@ -67,9 +63,7 @@ class Strip:
         return np.asarray(np.einsum("eq,eqia->eai", self._area, self._strain) @ resultants)
 
     def _basis(self, along: int, around: int) -> Basis:
-        points = np.array(np.meshgrid(gauss_points(along), gauss_points(around), indexing="ij")).reshape(
-            2, -1
-        )
+        points = np.array(np.meshgrid(gauss_points(along), gauss_points(around), indexing="ij")).reshape(2, -1)
         weights = np.outer(*(np.polynomial.legendre.leggauss(count)[1] / 2 for count in (along, around)))
         return Basis(self._chart, ElementQuad2(), quadrature=(points, weights.ravel()))
 

@@ -56,9 +56,8 @@ class Section:
         Round a closed ring, a face's radial displacement is its radius times its hoop strain.
         """
         hoop = self._strain(np.array([0.0, 1.0]))[:, :, 1]
-        return (
-            np.stack([self.radii[0] ** 2 * hoop[0, 0], -(self.radii[-1] ** 2) * hoop[-1, 1]], axis=1)
-            / self.radius
+        return np.asarray(
+            np.stack([self.radii[0] ** 2 * hoop[0, 0], -(self.radii[-1] ** 2) * hoop[-1, 1]], axis=1) / self.radius
         )
 
     def face_stress(self) -> Array:

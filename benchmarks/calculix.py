@@ -1,0 +1,59 @@
+"""CalculiX as a peer: run a deck, and write the flowline as layered bricks."""
+
+import os
+import shutil
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from measuring import PeerMissingError, measure_process
+
+# A C3D20 brick's nodes, in half-steps along (radius, hoop, axis).
+_CORNERS = [(0, 0), (2, 0), (2, 2), (0, 2)]
+_SIDES = [(1, 0), (2, 1), (1, 2), (0, 1)]
+_BRICK = [
+    (*at, k)
+    for nodes, levels in ((_CORNERS, (0, 2)), (_SIDES, (0, 2)), (_CORNERS, (1,)))
+    for k in levels
+    for at in nodes
+]
+
+
+def solve(deck: str) -> tuple[float, float, np.ndarray]:
+    """Seconds, GB, and the rows of numbers that the deck prints."""
+    if not shutil.which("ccx"):
+        raise PeerMissingError("CalculiX (ccx)")
+    with tempfile.TemporaryDirectory() as scratch:
+        Path(scratch, "job.inp").write_text(deck)
+        threads = {"OMP_NUM_THREADS": str(os.cpu_count())}
+        seconds, memory = measure_process(["ccx", "job"], cwd=scratch, env=os.environ | threads)
+        lines = [line.split() for line in Path(scratch, "job.dat").read_text().splitlines()]
+    return seconds, memory, np.array([line for line in lines if line and line[0].isdigit()], dtype=float)
+
+
+def flowline_deck(pressure: float, plies: int = 30, hoop: int = 12, axial: int = 33) -> str:
+    """The 125 mm flowline along Z with open ends, one brick per ply. It prints the bore's mid-length displacement."""
+    nodes: dict[tuple[int, int, int], int] = {}
+    lines = []
+    for ply, j, k in np.ndindex(plies, hoop, axial):
+        ids = [
+            nodes.setdefault((2 * ply + a, (2 * j + b) % (2 * hoop), 2 * k + c), len(nodes) + 1) for a, b, c in _BRICK
+        ]
+        if j == k == 0:
+            lines.append(f"*ELEMENT, TYPE=C3D20R, ELSET=P{ply}")
+        lines += [
+            f"{(ply * hoop + j) * axial + k + 1}, {', '.join(map(str, ids[:15]))},",
+            ", ".join(map(str, ids[15:])),
+        ]
+    places = [(n, (56.5 + 0.1 * i) * np.exp(1j * np.pi * j / hoop), 1000 * k / axial) for (i, j, k), n in nodes.items()]
+    lines = ["*NODE", *(f"{n}, {at.real:.9f}, {at.imag:.9f}, {z:.9f}" for n, at, z in places), *lines]
+    lines += ["*NSET, NSET=CLAMP", *(str(n) for (_, _, k), n in nodes.items() if k == 0)]
+    lines += ["*NSET, NSET=PROBE", str(nodes[0, 0, axial])]
+    lines += ["*MATERIAL, NAME=PLY", "*ELASTIC, TYPE=ENGINEERING CONSTANTS"]
+    lines += [f"8600, 121000, 8600, {0.27 * 8600 / 121000:.9f}, 0.4, 0.27, 4700, 3100", "4700"]
+    for name, turn in (("PLUS", 45), ("MINUS", -45)):
+        # Cylindrical axes are (radial, hoop, axial); the fibres are the second, turned about the first.
+        lines += [f"*ORIENTATION, NAME={name}, SYSTEM=CYLINDRICAL", "0, 0, 0, 0, 0, 1", f"1, {turn}"]
+    lines += [f"*SOLID SECTION, ELSET=P{p}, MATERIAL=PLY, ORIENTATION={('PLUS', 'MINUS')[p % 2]}" for p in range(plies)]
+    lines += ["*BOUNDARY", "CLAMP, 1, 3", "*STEP", "*STATIC", "*DLOAD", f"P0, P6, {pressure}"]
+    return "\n".join([*lines, "*NODE PRINT, NSET=PROBE", "U", "*END STEP", ""])

@@ -1,0 +1,73 @@
+"""The laminated pipe's solvers, Kriging prediction, and the whole flowline case."""
+
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import calculix
+import numpy as np
+from measuring import CASES, Figure, measure_process, median_seconds
+
+from hoopline.driver.case.case import load_case
+from hoopline.driver.execution.workers import single_threaded
+from hoopline.driver.models.base import as_columns
+from hoopline.meshing.tube import mesh_tube
+from hoopline.solvers.laminate import Pipe, solve_shell
+from hoopline.surrogates.surrogate import Surrogate
+
+
+def shell() -> Iterator[Figure]:
+    case = load_case(CASES / "flowline-nominal")
+    values = case.population.nominal() | {"element_size": 10.5}
+    pipe = Pipe(113, case.model.wall.build(values), closed_ends=False)
+    solution = solve_shell(pipe, 2000, element_size=10.5)
+
+    def mesh_to_outputs() -> None:
+        mesh_tube.cache_clear()
+        case.model.evaluate(as_columns([values]))
+
+    with single_threaded():
+        ours = median_seconds(mesh_to_outputs)
+    elements = solution.mesh.axial_elements * solution.mesh.hoop_elements
+    yield Figure(f"shell run, {elements:,} nine-node elements, 30 plies, mesh to outputs", ours, "s", at_most=0.5)
+    seconds, memory, printed = calculix.solve(calculix.flowline_deck(pressure=1.0))
+    yield Figure("CalculiX, the same pipe as 11,880 layered C3D20R bricks", seconds, "s")
+    yield Figure("CalculiX, peak memory", memory, "GB")
+    yield Figure("shell against CalculiX", seconds / ours, "times faster", at_least=200)
+    expansion = solution.displacement[solution.mesh.axial_elements, 0, 2, 0]
+    yield Figure("their radial expansions under pressure differ by", 100 * abs(expansion / printed[0, 1] - 1), "%")
+
+
+def elasticity() -> Iterator[Figure]:
+    with tempfile.TemporaryDirectory() as scratch:
+        file = Path(scratch, "case.toml")
+        file.write_text((CASES / "flowline/case.toml").read_text().replace('"shell"', '"elasticity"'))
+        case = load_case(file)
+    rows = case.population.complete(case.population.sample(1, 0, 2000))
+    with single_threaded():
+        seconds = median_seconds(lambda: case.model.evaluate(rows), 3)
+    yield Figure("elasticity, all outputs, per sample on one core", 1e3 * seconds / 2000, "ms", at_most=2)
+
+
+def flowline() -> Iterator[Figure]:
+    with tempfile.TemporaryDirectory() as scratch:
+        command = [sys.executable, "-m", "hoopline.driver", "run", str(CASES / "flowline"), "--out", scratch]
+        seconds, memory = measure_process(command)
+        surrogate = Surrogate.load(Path(scratch, "surrogate.json"))
+    yield Figure("`cases/flowline`, from nothing to the report", seconds, "s", at_most=90)
+    yield Figure("`cases/flowline`, peak memory of all processes", memory, "GB", at_most=2)
+
+    kriging = surrogate.outputs["tsai_wu"]
+    sample = load_case(CASES / "flowline").population.sample(1, 0, 20_000)
+    x = np.column_stack([sample[name] for name in surrogate.inputs])
+    peer, features = kriging.smt_model(), kriging.features(x)
+    ours, theirs = median_seconds(lambda: kriging.predict(x)), median_seconds(lambda: peer.predict_values(features), 3)
+    expected = peer.predict_values(features).ravel()
+    expected = np.exp(expected) if kriging.scales.log_outputs else expected
+    yield Figure(f"Kriging on {len(kriging.x)} runs, per million rows", 50 * ours, "s")
+    yield Figure("Kriging against SMT's `predict_values`", theirs / ours, "times faster", at_least=30)
+    yield Figure("their largest difference", np.abs(kriging.predict(x)[:, 0] - expected).max(), at_most=1e-6)
+
+
+BENCHMARKS = {"shell": shell, "elasticity": elasticity, "flowline": flowline}

@@ -1,0 +1,50 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from hoopline.solvers.laminate.layup import MOST_PLIES, LayupError, parse_layup
+
+
+@pytest.mark.parametrize(
+    ("code", "angles"),
+    [
+        ("[45/-45]15", [45, -45] * 15),
+        ("[0/±45/90]s", [0, 45, -45, 90, 90, -45, 45, 0]),
+        ("[0/+45/-45]S", [0, 45, -45, -45, 45, 0]),
+        ("[+/-54.7]_2", [54.7, -54.7] * 2),
+        ("[∓30]T", [-30, 30]),
+        ("[0_2/(±55)2]", [0, 0, 55, -55, 55, -55]),
+        ("[0₂/90]ₛ", [0, 0, 90, 90, 0, 0]),
+        ("[0/90]2s", [0, 90, 0, 90, 90, 0, 90, 0]),
+        ("[0/90]s2", [0, 90, 90, 0] * 2),
+        (" [ 45° / −45° ] 2 ", [45, -45] * 2),
+        ("90/[±w]2", [90, 20, -20, 20, -20]),
+    ],
+)
+def test_codes(code, angles):
+    assert parse_layup(code, {"w": 20}) == angles
+
+
+@pytest.mark.parametrize(
+    "code",
+    ["", "[]", "[45/-45", "[45//45]", "[45,-45]", "[45]0", "[452]", "[02/90]", "[45)", "[x]", "[45]2.5", "[0]9999"],
+)
+def test_malformed_codes(code):
+    with pytest.raises(LayupError):
+        parse_layup(code)
+
+
+@given(st.text("[]()/±+-_sT0459. ", max_size=14))
+def test_any_text_gives_angles_or_a_layup_error(code):
+    try:
+        angles = parse_layup(code)
+    except LayupError:
+        return
+    assert 0 < len(angles) <= MOST_PLIES
+    assert all(abs(angle) <= 180 for angle in angles)
+
+
+@given(st.lists(st.integers(-90, 90), min_size=1, max_size=8), st.integers(1, 5))
+def test_written_codes_read_back(angles, repeats):
+    half = angles * repeats
+    assert parse_layup(f"[{'/'.join(map(str, angles))}]{repeats}s") == half + half[::-1]

@@ -1,0 +1,31 @@
+import numpy as np
+import pytest
+from scipy.stats import norm
+
+from hoopline.surrogates.designs import covering_design, latin_hypercube
+from hoopline.surrogates.tails import tail_levels
+
+
+def test_a_latin_hypercube_has_one_point_in_every_stratum():
+    strata = np.floor(17 * latin_hypercube(17, 5, np.random.default_rng(0)))
+    assert (np.sort(strata, axis=0) == np.arange(17)[:, None]).all()
+
+
+@pytest.mark.parametrize("runs", [5, 20, 81])
+def test_a_covering_design_reaches_as_far_as_it_is_told(runs):
+    reach = np.array([[-6.0, -2.0], [6.0, 5.0]])
+    points = covering_design(runs, reach, np.random.default_rng(0))
+    assert np.array([points.min(axis=0), points.max(axis=0)]) == pytest.approx(reach)
+
+
+def test_tail_levels_start_at_the_normal_quantiles():
+    levels = tail_levels(lambda u: u.sum(axis=1) / np.sqrt(10), 10, 1e-6, np.random.default_rng(0))
+    floors = [level.sum(axis=1).min() / np.sqrt(10) for level in levels]
+    # Each level's probability is known to about 10%, which is 0.03 to 0.06 in the quantile.
+    assert floors == pytest.approx(norm.isf(10.0 ** -np.arange(1, 7)), abs=0.15)
+
+
+def test_the_climb_stops_at_the_limit():
+    levels = tail_levels(lambda u: u[:, 0], 2, 1e-9, np.random.default_rng(0), limit=2.8)
+    assert len(levels) == 3
+    assert levels[-1][:, 0] == pytest.approx(2.8, abs=0.1)
