@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 from measuring import PeerMissingError, measure_process
 
+from hoopline.solvers.laminate import Pipe
+
 # A C3D20 brick's nodes, in half-steps along (radius, hoop, axis).
 _CORNERS = [(0, 0), (2, 0), (2, 2), (0, 2)]
 _SIDES = [(1, 0), (2, 1), (1, 2), (0, 1)]
@@ -31,11 +33,11 @@ def solve(deck: str) -> tuple[float, float, np.ndarray]:
     return seconds, memory, np.array([line for line in lines if line and line[0].isdigit()], dtype=float)
 
 
-def flowline_deck(pressure: float, plies: int = 30, hoop: int = 12, axial: int = 33) -> str:
+def flowline_deck(pipe: Pipe, pressure: float, hoop: int = 12, axial: int = 33) -> str:
     """The 125 mm flowline along Z with open ends, one brick per ply. It prints the bore's mid-length displacement."""
     nodes: dict[tuple[int, int, int], int] = {}
     lines = []
-    for ply, j, k in np.ndindex(plies, hoop, axial):
+    for ply, j, k in np.ndindex(len(pipe.plies), hoop, axial):
         ids = [
             nodes.setdefault((2 * ply + a, (2 * j + b) % (2 * hoop), 2 * k + c), len(nodes) + 1) for a, b, c in _BRICK
         ]
@@ -49,11 +51,12 @@ def flowline_deck(pressure: float, plies: int = 30, hoop: int = 12, axial: int =
     lines = ["*NODE", *(f"{n}, {at.real:.9f}, {at.imag:.9f}, {z:.9f}" for n, at, z in places), *lines]
     lines += ["*NSET, NSET=CLAMP", *(str(n) for (_, _, k), n in nodes.items() if k == 0)]
     lines += ["*NSET, NSET=PROBE", str(nodes[0, 0, axial])]
-    lines += ["*MATERIAL, NAME=PLY", "*ELASTIC, TYPE=ENGINEERING CONSTANTS"]
-    lines += [f"8600, 121000, 8600, {0.27 * 8600 / 121000:.9f}, 0.4, 0.27, 4700, 3100", "4700"]
-    for name, turn in (("PLUS", 45), ("MINUS", -45)):
-        # Cylindrical axes are (radial, hoop, axial); the fibres are the second, turned about the first.
-        lines += [f"*ORIENTATION, NAME={name}, SYSTEM=CYLINDRICAL", "0, 0, 0, 0, 0, 1", f"1, {turn}"]
-    lines += [f"*SOLID SECTION, ELSET=P{p}, MATERIAL=PLY, ORIENTATION={('PLUS', 'MINUS')[p % 2]}" for p in range(plies)]
+    lines += ["*ORIENTATION, NAME=PIPE, SYSTEM=CYLINDRICAL", "0, 0, 0, 0, 0, 1"]
+    # CalculiX orders stresses rr, tt, zz, rt, rz, tz, and reads the upper triangle by columns.
+    order = [3, 1, 0, 5, 4, 2]
+    for ply, stiffness in enumerate(pipe.stiffness()[0][0]):
+        constants = [f"{value:.4f}" for value in stiffness[np.ix_(order, order)][np.tril_indices(6)]]
+        lines += [f"*MATERIAL, NAME=M{ply}", "*ELASTIC, TYPE=ANISO", *(", ".join(constants[k : k + 8]) for k in (0, 8, 16))]
+        lines.append(f"*SOLID SECTION, ELSET=P{ply}, MATERIAL=M{ply}, ORIENTATION=PIPE")
     lines += ["*BOUNDARY", "CLAMP, 1, 3", "*STEP", "*STATIC", "*DLOAD", f"P0, P6, {pressure}"]
     return "\n".join([*lines, "*NODE PRINT, NSET=PROBE", "U", "*END STEP", ""])

@@ -19,9 +19,9 @@ from hoopline.surrogates.surrogate import Surrogate
 
 def shell() -> Iterator[Figure]:
     case = load_case(CASES / "flowline-nominal")
-    values = case.population.nominal() | {"element_size": 10.5}
+    values = case.population.nominal() | {"element_size": 10.6}
     pipe = Pipe(113, case.model.wall.build(values), closed_ends=False)
-    solution = solve_shell(pipe, 2000, element_size=10.5)
+    solution = solve_shell(pipe, 2000, element_size=10.6)
 
     def mesh_to_outputs() -> None:
         mesh_tube.cache_clear()
@@ -31,12 +31,12 @@ def shell() -> Iterator[Figure]:
         ours = median_seconds(mesh_to_outputs)
     elements = solution.mesh.axial_elements * solution.mesh.hoop_elements
     yield Figure(f"shell run, {elements:,} nine-node elements, 30 plies, mesh to outputs", ours, "s", at_most=0.5)
-    seconds, memory, printed = calculix.solve(calculix.flowline_deck(pressure=1.0))
+    seconds, memory, printed = calculix.solve(calculix.flowline_deck(pipe, pressure=1.0))
     yield Figure("CalculiX, the same pipe as 11,880 layered C3D20R bricks", seconds, "s")
     yield Figure("CalculiX, peak memory", memory, "GB")
     yield Figure("shell against CalculiX", seconds / ours, "times faster", at_least=200)
-    expansion = solution.displacement[solution.mesh.axial_elements, 0, 2, 0]
-    yield Figure("their radial expansions under pressure differ by", 100 * abs(expansion / printed[0, 1] - 1), "%")
+    shortening = solution.displacement[solution.mesh.axial_elements, 0, 0, 0]
+    yield Figure("their shortening under pressure differs by", 100 * abs(shortening / printed[0, 3] - 1), "%")
 
 
 def elasticity() -> Iterator[Figure]:

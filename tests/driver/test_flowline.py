@@ -97,7 +97,7 @@ def test_fields_agree_with_the_summary_and_with_beam_theory(shipped, quick, edit
 
 
 def test_flowline_with_fewer_samples(shipped, quick):
-    summary = run(shipped("flowline", ("^exceedance.*", 'exceedance = [1e-4]\nsamples = 5e5\noutputs = ["tsai_wu"]')))
+    summary = run(shipped("flowline", ("^exceedance.*", "exceedance = [1e-4]\nsamples = 5e5")))
     tsai_wu = summary["statistics"]["tsai_wu"]
     # Xing, Xu and Buratti (2022): mean, standard deviation, and the value exceeded at 1e-4.
     assert [tsai_wu["mean"], tsai_wu["std"], tsai_wu["exceedance"][0]["value"]] == pytest.approx(
