@@ -58,7 +58,7 @@ def flowline() -> Iterator[Figure]:
     yield Figure("`cases/flowline`, from nothing to the report", seconds, "s", at_most=90)
     yield Figure("`cases/flowline`, peak memory of all processes", memory, "GB", at_most=2)
 
-    kriging = surrogate.outputs["tsai_wu"]
+    kriging = next(fit.model for fit in surrogate.fits if fit.outputs == ("tsai_wu",))
     sample = load_case(CASES / "flowline").population.sample(1, 0, 20_000)
     x = np.column_stack([sample[name] for name in surrogate.inputs])
     peer, features = kriging.smt_model(), kriging.features(x)

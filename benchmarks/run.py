@@ -10,9 +10,10 @@ import platform
 import sys
 
 import flowline
+import fracture
 from measuring import PeerMissingError
 
-BENCHMARKS = {**flowline.BENCHMARKS}
+BENCHMARKS = {**flowline.BENCHMARKS, **fracture.BENCHMARKS}
 
 
 def main(names: list[str]) -> None:

@@ -1,5 +1,7 @@
 """Designs of experiments in standard normal space, where each input is an independent N(0, 1)."""
 
+from itertools import product
+
 import numpy as np
 from scipy.special import ndtri
 
@@ -16,6 +18,11 @@ def latin_hypercube(runs: int, inputs: int, rng: np.random.Generator, *, centred
     sampler = qmc.LatinHypercube(inputs, scramble=not centred, rng=rng)
     candidates = [sampler.random(runs) for _ in range(_CANDIDATE_DESIGNS if 1 < runs <= 1000 else 1)]
     return np.asarray(max(candidates, key=lambda design: pdist(design).min() if runs > 1 else 0))
+
+
+def factorial(reach: Array) -> Array:
+    """Every corner of the box that the (2, inputs) `reach` spans."""
+    return np.array(list(product(*reach.T)))
 
 
 def covering_design(runs: int, reach: Array, rng: np.random.Generator, *, centred: bool = True) -> Array:

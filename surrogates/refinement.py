@@ -4,14 +4,13 @@ Each round draws runs from the regions that matter, as the current surrogate see
 test that surrogate, which has not seen them, and then join the training set.
 """
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from .arrays import Array
-from .designs import covering_design
-from .surrogate import Surrogate
+from .surrogate import Recipe, Surrogate
 from .tails import tail_levels
 from .validation import Check
 
@@ -54,9 +53,8 @@ class Problem:
     to_inputs: Callable[[Array], Columns]
     run: Callable[[Columns], Columns]
     reach: Array
-    outputs: Sequence[str]
+    recipe: Recipe
     tails: Sequence[Tail] = ()
-    positive: Collection[str] = ()
     extra_inputs: Columns = field(default_factory=dict)
 
 
@@ -95,26 +93,28 @@ def default_initial_runs(inputs: int, most_runs: int) -> int:
     return min(max(3 * inputs, 50), most_runs // 2)
 
 
-def train(problem: Problem, *, initial_runs: int, most_runs: int, tolerance: float, seed: int) -> Training:
-    """Run a covering design, then rounds of checks, until every check is within `tolerance`."""
-    rng = np.random.default_rng([seed, 1])
-    inputs = problem.to_inputs(covering_design(initial_runs, problem.reach, rng))
+def train(problem: Problem, design: Array, *, most_runs: int, tolerance: float, rng: np.random.Generator) -> Training:
+    """Run the standard normal design, then rounds of checks, until every check is within `tolerance`."""
+    inputs = problem.to_inputs(design)
     inputs = _joined(inputs, problem.extra_inputs) if problem.extra_inputs else inputs
     columns = problem.run(inputs)
     surrogate = _fit(problem, inputs, columns)
 
     rounds: list[Round] = []
-    spare = most_runs - initial_runs
+    spare = most_runs - len(design)
     while True:
         scatter = _scatter(problem, surrogate, rng)
         met = {tail.name: bool(rounds) and rounds[-1].error(tail.name) <= tolerance for tail in problem.tails}
-        wanted = [_BODY_RUNS, *(_TAIL_RUNS[met[tail.name]] * tail.weight for tail in problem.tails)]
+        wanted = [
+            max(_BODY_RUNS, len(design) // 10),
+            *(_TAIL_RUNS[met[tail.name]] * tail.weight for tail in problem.tails),
+        ]
         regions = _check_points(problem, surrogate, scatter, _shared(wanted, spare), rng)
         new_inputs = problem.to_inputs(np.vstack(list(regions.values())))
         new_columns = problem.run(new_inputs)
         region = np.repeat(list(regions), [len(points) for points in regions.values()])
         checks = _checks(problem, surrogate, new_inputs, new_columns, region, scatter)
-        rounds.append(Round(len(columns[problem.outputs[0]]), checks))
+        rounds.append(Round(len(columns[problem.recipe.outputs[0]]), checks))
 
         inputs, columns = _joined(inputs, new_inputs), _joined(columns, new_columns)
         surrogate = _fit(problem, inputs, columns)
@@ -133,7 +133,7 @@ def _joined(first: Mapping[str, Array], second: Mapping[str, Array]) -> Columns:
 
 
 def _succeeded(problem: Problem, columns: Columns) -> np.ndarray:
-    return np.asarray(np.isfinite([columns[name] for name in problem.outputs]).all(axis=0))
+    return np.asarray(np.isfinite([columns[name] for name in problem.recipe.outputs]).all(axis=0))
 
 
 def _fit(problem: Problem, inputs: Columns, columns: Columns) -> Surrogate:
@@ -141,7 +141,7 @@ def _fit(problem: Problem, inputs: Columns, columns: Columns) -> Surrogate:
     if good.sum() < max(len(good) / 2, 3):
         raise TooFewRunsError(f"only {good.sum()} of {len(good)} training runs succeeded")
     inputs, columns = ({name: values[good] for name, values in table.items()} for table in (inputs, columns))
-    return Surrogate.fit(inputs, columns, problem.outputs, positive=problem.positive)
+    return problem.recipe.fit(inputs, columns)
 
 
 def _scatter(problem: Problem, surrogate: Surrogate, rng: np.random.Generator) -> dict[str, float]:
@@ -188,7 +188,7 @@ def _checks(
     if not good[region == BODY].any():
         raise TooFewRunsError("every run that was to check the surrogate failed")
     checks = []
-    for name, outputs in [(BODY, problem.outputs), *((tail.name, tail.outputs) for tail in problem.tails)]:
+    for name, outputs in [(BODY, problem.recipe.outputs), *((tail.name, tail.outputs) for tail in problem.tails)]:
         if (rows := good & (region == name)).any():
             checks += [Check(out, name, columns[out][rows], predicted[out][rows], scatter[out]) for out in outputs]
     return checks

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .arrays import Array
-from .kriging import Kriging
+from .kinds import Regressor, fit_regressor, load_regressor
 
 FORMAT = 1
 _MOST_PARTS = 24
@@ -24,44 +24,66 @@ _NEAR_LEAD = 0.03
 
 
 @dataclass(frozen=True)
+class Fit:
+    """Several outputs are the model's columns; a single one is their maximum. A float is a constant."""
+
+    outputs: tuple[str, ...]
+    model: Regressor | float
+
+    def predict(self, x: Array) -> dict[str, Array]:
+        if isinstance(self.model, float):
+            return {self.outputs[0]: np.full(len(x), self.model)}
+        columns = np.ascontiguousarray(self.model.predict(x).T)
+        return dict(zip(self.outputs, columns if len(self.outputs) > 1 else [columns.max(axis=0)], strict=True))
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How to learn `outputs`. `positive` names inputs that always exceed zero; `shared` outputs get one fit."""
+
+    outputs: Sequence[str]
+    kind: str = "kriging"
+    positive: Collection[str] = ()
+    shared: bool = False
+
+    def fit(self, inputs: Mapping[str, Array], columns: Mapping[str, Array]) -> "Surrogate":
+        """Learn from runs given as columns."""
+        x, first = np.unique(np.column_stack(list(inputs.values())), axis=0, return_index=True)
+        if len(x) < 3:
+            raise ValueError(f"a surrogate needs at least 3 different runs, and there are {len(x)}")
+        positive = np.array([name in self.positive for name in inputs])
+        varying = [name for name in self.outputs if np.ptp(columns[name]) > 1e-13 * np.abs(columns[name]).max()]
+        fits = [Fit((name,), float(columns[name][0])) for name in self.outputs if name not in varying]
+        for names in [varying] if self.shared and varying else [[name] for name in varying]:
+            y = (
+                np.column_stack([columns[name] for name in names])
+                if len(names) > 1
+                else _leading_parts(names[0], columns)
+            )
+            fits.append(Fit(tuple(names), fit_regressor(self.kind, x, y[first], positive)))
+        return Surrogate(tuple(inputs), x.min(axis=0), x.max(axis=0), tuple(fits))
+
+
+@dataclass(frozen=True)
 class Surrogate:
-    """`lower` and `upper` bound each input's training values. A float in `outputs` is a constant."""
+    """`lower` and `upper` bound each input's training values."""
 
     inputs: tuple[str, ...]
     lower: Array
     upper: Array
-    outputs: dict[str, Kriging | float]
+    fits: tuple[Fit, ...]
 
-    @classmethod
-    def fit(
-        cls,
-        inputs: Mapping[str, Array],
-        columns: Mapping[str, Array],
-        outputs: Sequence[str],
-        *,
-        positive: Collection[str] = (),
-    ) -> "Surrogate":
-        """Learn `outputs` from runs given as columns. `positive` names inputs that always exceed zero."""
-        x, first = np.unique(np.column_stack(list(inputs.values())), axis=0, return_index=True)
-        if len(x) < 3:
-            raise ValueError(f"a surrogate needs at least 3 different runs, and there are {len(x)}")
-        is_positive = np.array([name in positive for name in inputs])
-        fitted: dict[str, Kriging | float] = {}
-        for name in outputs:
-            if np.ptp(columns[name]) <= 1e-13 * np.abs(columns[name]).max():
-                fitted[name] = float(columns[name][0])
-            else:
-                fitted[name] = Kriging.fit(x, _leading_parts(name, columns)[first], positive=is_positive)
-        return cls(tuple(inputs), x.min(axis=0), x.max(axis=0), fitted)
+    @property
+    def outputs(self) -> list[str]:
+        return [name for fit in self.fits for name in fit.outputs]
 
     def predict(self, inputs: Mapping[str, Array], outputs: Sequence[str] | None = None) -> dict[str, Array]:
         """The named outputs, or all, for a batch of rows. See `outside` for the rows that are extrapolated."""
-        x = self._matrix(inputs)
-        chosen = {name: self.outputs[name] for name in (self.outputs if outputs is None else outputs)}
-        return {
-            name: np.full(len(x), fit) if isinstance(fit, float) else fit.predict(x).T.copy().max(axis=0)
-            for name, fit in chosen.items()
-        }
+        x, wanted = self._matrix(inputs), self.outputs if outputs is None else outputs
+        found: dict[str, Array] = {}
+        for fit in self.fits:
+            found |= fit.predict(x) if set(fit.outputs) & set(wanted) else {}
+        return {name: found[name] for name in wanted}
 
     def outside(self, inputs: Mapping[str, Array]) -> NDArray[np.bool_]:
         """Which rows have an input beyond the training range."""
@@ -75,7 +97,13 @@ class Surrogate:
             "inputs": list(self.inputs),
             "lower": self.lower.tolist(),
             "upper": self.upper.tolist(),
-            "outputs": {name: fit if isinstance(fit, float) else fit.to_record() for name, fit in self.outputs.items()},
+            "fits": [
+                {
+                    "outputs": list(fit.outputs),
+                    "model": fit.model if isinstance(fit.model, float) else fit.model.to_record(),
+                }
+                for fit in self.fits
+            ],
         }
 
     @classmethod
@@ -84,11 +112,14 @@ class Surrogate:
         record = json.loads(Path(path).read_text(encoding="utf-8"))
         if record.get("format") != FORMAT:
             raise ValueError(f"{path} has format {record.get('format')}; this release reads format {FORMAT}")
-        outputs: dict[str, Kriging | float] = {
-            name: Kriging.from_record(fit) if isinstance(fit, dict) else float(fit)
-            for name, fit in record["outputs"].items()
-        }
-        return cls(tuple(record["inputs"]), np.array(record["lower"]), np.array(record["upper"]), outputs)
+        fits = tuple(
+            Fit(
+                tuple(fit["outputs"]),
+                load_regressor(fit["model"]) if isinstance(fit["model"], dict) else float(fit["model"]),
+            )
+            for fit in record["fits"]
+        )
+        return cls(tuple(record["inputs"]), np.array(record["lower"]), np.array(record["upper"]), fits)
 
     def _matrix(self, inputs: Mapping[str, Array]) -> Array:
         return np.array(np.broadcast_arrays(*(np.atleast_1d(inputs[name]) for name in self.inputs)), dtype=float).T

@@ -31,6 +31,19 @@ def shipped(tmp_path):
 
 
 @pytest.fixture
+def outside_data():
+    """The path of a file of reference data that the project may not ship; skips the test where it is absent."""
+
+    def find(name):
+        path = ROOT.parent / "shared" / "data" / name
+        if not path.exists():
+            pytest.skip(f"the reference data {name} is not in ../shared/data")
+        return path
+
+    return find
+
+
+@pytest.fixture
 def python_case(tmp_path):
     """Write a case whose model is a function `f` in `source`, followed by the TOML `tables`."""
 

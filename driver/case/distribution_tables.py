@@ -23,6 +23,7 @@ _FORMS: dict[str, list[tuple[str, ...]]] = {
     "gamma": [*_BY_MOMENTS, ("shape", "scale")],
     "weibull": [("shape", "scale"), *_BY_MOMENTS],
     "uniform": [("lower", "upper"), *_BY_MOMENTS],
+    "loguniform": [("lower", "upper")],
     "exponential": [("mean",), ("scale",), ("rate",)],
 }
 _FITTED = ("data", "column")

@@ -1,7 +1,7 @@
 """The [inputs] and [correlation] tables: values and distributions, checked against the model's needs."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -54,6 +54,27 @@ def read_population(
     random = dict(sorted(random.items()))
     with located("correlation"):
         return Population(fixed, random, units, _read_correlation(correlation, list(random)))
+
+
+def read_variants(
+    tables: Sequence[Mapping[str, Any]], model: Model, population: Population
+) -> dict[str, dict[str, float]]:
+    """Named sets of inputs that replace the case's."""
+    variants: dict[str, dict[str, float]] = {}
+    for number, table in enumerate(tables, start=1):
+        with located(f"variants.entry {number}"):
+            name = str(table.get("name", number))
+            if name in variants:
+                raise CaseError(f"'{name}' is used twice; rename one", "name")
+            variants[name] = {}
+            for key in (key for key in table if key != "name"):
+                with located(key):
+                    if key not in model.inputs:
+                        raise CaseError(model.unknown_input(key))
+                    if key not in population.units:
+                        raise CaseError("give it under [inputs] too, for the variants that leave it out")
+                    variants[name][key] = read_value(table[key], model.inputs[key].in_unit(population.units[key]))[0]
+    return variants
 
 
 def doubts(inputs: Mapping[str, Any], population: Population) -> list[str]:

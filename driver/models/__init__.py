@@ -8,7 +8,13 @@ from ..case.options import choose
 from .base import Model
 
 # Modules load on demand, so a case pays only for its own model.
-MODELS = {"laminated-pipe": "laminated_pipe.model:LaminatedPipe", "python": "python_function:PythonFunction"}
+MODELS = {
+    "laminated-pipe": "laminated_pipe.model:LaminatedPipe",
+    "compact-tension": "fracture.compact_tension:CompactTension",
+    "surface-crack": "fracture.surface_crack:SurfaceCrackModel",
+    "influence-coefficients": "fracture.influence:InfluenceCoefficients",
+    "python": "python_function:PythonFunction",
+}
 
 
 def model_class(table: Mapping[str, Any]) -> type[Model]:

@@ -278,6 +278,27 @@ class Uniform(Family):
 
 
 @dataclass(frozen=True)
+class Loguniform(Uniform):
+    """Uniform in the logarithm: for spreading runs over a range of several decades."""
+
+    name, positive = "loguniform", True
+
+    def __post_init__(self) -> None:
+        self._require_support(np.array(self.lower))
+
+    def from_normal(self, u: Array) -> Array:
+        return np.exp(Uniform(math.log(self.lower), math.log(self.upper)).from_normal(u))
+
+    def to_normal(self, x: Array) -> Array:
+        return Uniform(math.log(self.lower), math.log(self.upper)).to_normal(_log_or_minus_infinity(x))
+
+    @cached_property
+    def _moments(self) -> tuple[float, float]:
+        mean = (self.upper - self.lower) / math.log(self.upper / self.lower)
+        return mean, math.sqrt(mean * (self.upper + self.lower) / 2 - mean**2)
+
+
+@dataclass(frozen=True)
 class Truncated(Distribution):
     """The part of `parent` between two bounds."""
 
@@ -313,5 +334,5 @@ class Truncated(Distribution):
 
 
 FAMILIES: dict[str, type[Family]] = {
-    family.name: family for family in (Normal, Lognormal, Gumbel, Gamma, Weibull, Uniform, Exponential)
+    family.name: family for family in (Normal, Lognormal, Gumbel, Gamma, Weibull, Uniform, Loguniform, Exponential)
 }

@@ -1,7 +1,7 @@
 """Meshes with fields on them, stored as VTU files with an index."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -29,13 +29,17 @@ class Part:
 
 @dataclass(frozen=True)
 class Fields:
-    """The first part is the whole model, which `caption` describes; any others are plies."""
+    """The first part is the whole model, which `caption` describes; any others are plies.
+
+    `limits` bound the colour scale of a field that has a singularity.
+    """
 
     parts: Sequence[Part]
     units: Mapping[str, str]
     default_field: str
     caption: str = ""
     default_ply: int | None = None
+    limits: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     viewpoint: tuple[float, float, float] = (0.55, -0.35, 1.0)
 
 
@@ -46,14 +50,14 @@ def write_fields(directory: Path, fields: Fields, key: str) -> None:
     (directory / INDEX).unlink(missing_ok=True)
     entries = []
     for part in fields.parts:
-        name = "model.vtu" if part.ply is None else f"ply_{part.ply:02d}.vtu"
-        values = {field: np.asarray(data, dtype=np.float32) for field, data in part.values.items()}
+        file = "model.vtu" if part.ply is None else f"ply_{part.ply:02d}.vtu"
+        values = {name: np.asarray(data, dtype=np.float32) for name, data in part.values.items()}
         mesh = meshio.Mesh(part.points, [(part.cell_type, part.cells.astype(np.int32))], point_data=values)
-        with atomic(directory / name) as scratch:
+        with atomic(directory / file) as scratch:
             mesh.write(scratch, file_format="vtu")
             # meshio writes no field data to VTU.
             scratch.write_bytes(scratch.read_bytes().replace(b"<UnstructuredGrid>", _VERSION_TAG, 1))
-        entries.append({"file": name, "ply": part.ply, "fields": list(values)})
+        entries.append({"file": file, "ply": part.ply, "fields": list(values)})
     index = {name: value for name, value in vars(fields).items() if name != "parts"}
     write_json(directory / INDEX, {"format": FORMAT, "key": key, **index, "parts": entries})
 

@@ -7,7 +7,12 @@ from typing import Any
 from ..case.options import choose
 from .base import Study
 
-STUDIES = {"evaluate": "evaluate:Evaluate", "sweep": "sweep:Sweep", "failure-rate": "failure_rate.study:FailureRate"}
+STUDIES = {
+    "evaluate": "evaluate:Evaluate",
+    "sweep": "sweep:Sweep",
+    "surrogate": "surrogate:SurrogateStudy",
+    "failure-rate": "failure_rate.study:FailureRate",
+}
 
 
 def study_class(table: Mapping[str, Any]) -> type[Study]:

@@ -61,6 +61,15 @@ class Study(ABC):
                 )
         return list(dict.fromkeys(self.model.outputs if names is None else names))
 
+    def population_outputs(self, names: Sequence[str] | None) -> list[str]:
+        """The same, but by default without the outputs that are given on request only."""
+        chosen = self.chosen_outputs(names)
+        return chosen if names is not None else [name for name in chosen if not self.model.outputs[name].on_request]
+
+    def require_random_input(self) -> None:
+        if not self.population.random:
+            raise CaseError('needs a random input; give one a distribution, or use kind = "evaluate"', "kind")
+
     def note_unused_surrogate(self, campaign: Campaign) -> None:
         if self.surrogate is not None:
             campaign.warn(f"[surrogate] is not used: the {self.options.kind} study runs the model itself.")

@@ -1,19 +1,20 @@
 """The outputs as one input takes a list of values. Over a solver's setting, this is a convergence study."""
 
 import math
+from itertools import product
 from typing import Any
 
 import numpy as np
 from pydantic import Field
 
 from ...solvers.arrays import Array
-from ..case.inputs import read_value
+from ..case.inputs import read_value, read_variants
 from ..case.options import Count
 from ..case.units import with_unit
 from ..errors import CaseError, RunError, located, suggestion
 from ..execution.campaign import Campaign
-from ..models.base import Columns, as_columns
-from ..results.findings import Cell, Chart, Findings, Section, Series, Table, heading
+from ..models.base import Columns, Input, as_columns
+from ..results.findings import Chart, Findings, Section, Series, Table, heading
 from .base import Study, StudyOptions
 
 _MOST_STEPS = 100_000
@@ -22,11 +23,14 @@ _ROUNDING = 1e-7
 
 
 class SweepOptions(StudyOptions):
-    input: str = Field(description="The name of the input to vary.")
+    input: str | None = Field(None, description="The name of the input to vary.")
     values: list[Any] | None = Field(None, min_length=1, description="Its values; or give start and stop.")
     start: Any = Field(None, description="The first value.")
     stop: Any = Field(None, description="The last value.")
     steps: Count = Field(11, ge=2, le=_MOST_STEPS, description="How many evenly spaced values, ends included.")
+    variants: list[dict[str, Any]] = Field(
+        [], description="Tables with a `name` and inputs to replace; one curve each."
+    )
     outputs: list[str] | None = Field(None, min_length=1, description="The outputs to show; all if left out.")
 
 
@@ -36,77 +40,101 @@ class Sweep(Study):
 
     def prepare(self) -> None:
         options = self.options
-        if options.input not in self.model.inputs:
-            raise CaseError(f"'{options.input}' is no input; {suggestion(options.input, self.model.inputs)}", "input")
-        if options.model_fields_set & {"values", "start", "stop", "steps"} not in (
-            {"values"}, {"start", "stop"}, {"start", "stop", "steps"}
-        ):  # fmt: skip
-            raise CaseError("give either `values`, or `start` and `stop` with optional `steps`", "values")
         self._outputs = self.chosen_outputs(options.outputs)
-        self._spec = self.model.inputs[options.input].in_unit(self.population.units.get(options.input))
-        if options.values is not None:
-            self._values = np.array([self._read("values", given) for given in options.values])
-        else:
-            self._values = np.linspace(
-                self._read("start", options.start), self._read("stop", options.stop), options.steps
-            )
+        self._variants = read_variants(options.variants, self.model, self.population) or {"": {}}
+        given = options.model_fields_set & {"input", "values", "start", "stop", "steps"}
+        self._name, self._spec, self._values = options.input or "", Input("", ""), np.zeros(1)
+        if given or not options.variants:
+            self._read_values(given)
+        self._rows = [
+            self.population.nominal() | changes | ({self._name: float(value)} if self._name else {})
+            for changes in self._variants.values()
+            for value in self._values
+        ]
+        for (variant, value), row in zip(product(self._variants, self._values), self._rows, strict=True):
+            try:
+                self.model.validate(row)
+            except CaseError as error:
+                where = [variant] * bool(variant) + [with_unit(value, self._spec.unit or "")] * bool(self._name)
+                raise CaseError(f"at {', '.join(where)}, {error}", "values" if self._name else "variants") from error
 
-    def _read(self, key: str, given: object) -> float:
-        with located(key):
-            value = read_value(given, self._spec)[0]
-        try:
-            self.model.validate(self.population.nominal() | {self.options.input: value})
-        except CaseError as error:
-            raise CaseError(f"at {given}, {error}", key) from error
-        return value
+    def _read_values(self, given: set[str]) -> None:
+        options = self.options
+        if self._name not in self.model.inputs:
+            problem = f"'{self._name}' is no input" if self._name else "is missing"
+            raise CaseError(f"{problem}; {suggestion(self._name, self.model.inputs)}", "input")
+        if given - {"input"} not in ({"values"}, {"start", "stop"}, {"start", "stop", "steps"}):
+            raise CaseError("give either `values`, or `start` and `stop` with optional `steps`", "values")
+        if any(self._name in changes for changes in self._variants.values()):
+            raise CaseError(f"'{self._name}' is swept, so a variant cannot set it; remove it there", "variants")
+        self._spec = self.model.inputs[self._name].in_unit(self.population.units.get(self._name))
+
+        def read(key: str, value: object) -> float:
+            with located(key):
+                return read_value(value, self._spec)[0]
+
+        if options.values is not None:
+            self._values = np.array([read("values", value) for value in options.values])
+        else:
+            self._values = np.linspace(read("start", options.start), read("stop", options.stop), options.steps)
 
     def shown_inputs(self) -> dict[str, float]:
-        finest = {self.options.input: float(self._values.min())} if self._spec.setting else {}
+        finest = {self._name: float(self._values.min())} if self._spec.setting else {}
         return self.population.nominal() | finest
 
     def plan(self) -> str:
-        return f"{len(self._values):,} model runs"
+        return f"{len(self._rows):,} model runs"
 
     def run(self, campaign: Campaign) -> Findings:
         self.note_unused_surrogate(campaign)
-        name, unit, x = self.options.input, self._spec.unit or "", self._values
-        columns = campaign.run(as_columns([self.population.nominal() | {name: value} for value in x]))
-        campaign.heed(columns, len(x), "runs")
-        if np.isnan(columns[self._outputs[0]]).all():
+        columns = campaign.run(as_columns(self._rows))
+        campaign.heed(columns, len(self._rows), "runs")
+        first = self._outputs[0]
+        if np.isnan(columns[first]).all():
             raise RunError(f"every run failed: {campaign.failure_reasons().most_common(1)[0][0]}")
 
-        # Engineers think of angles in degrees; the summary keeps radians.
-        shown, shown_unit = (np.degrees(x), "deg") if unit == "rad" else (x, unit)
-        labels = {out: heading(out, self.model.outputs[out].unit) for out in self._outputs}
-        rows: list[list[Cell]] = np.column_stack([shown, *(columns[out] for out in labels)]).tolist()
-        table = Table(
-            "sweep", f"Outputs against {name}", [heading(name, shown_unit), *labels.values()], rows, in_terminal=True
-        )
-        order = np.argsort(x)
-        charts = [
-            Chart(out, table.columns[0], label, [Series("", shown[order], columns[out][order], "line and points")])
-            for out, label in labels.items()
-        ]
-        summary = {"input": name, "values": x.tolist(), "outputs": {out: columns[out].tolist() for out in labels}}
-        note = "Random inputs are at their means." if self.population.random else ""
-        sections = [Section("Sweep", note, [table, *charts], {"sweep": summary})]
-
-        first = self._outputs[0]
+        sections = [self._table_and_charts(columns)]
         low, high = (
             with_unit(float(f(columns[first])), self.model.outputs[first].unit or "") for f in (np.nanmin, np.nanmax)
         )
-        span = f"{shown.min():.4g} to {with_unit(shown.max(), shown_unit)}"
-        headline = f"As {name} goes from {span}, {first} lies between {low} and {high}."
-        if self._spec.setting and len(np.unique(x)) > 1:
-            if len(np.unique([columns[out] for out in labels], axis=1).T) < len(np.unique(x)):
-                campaign.warn(f"Some values of {name} give the very same results, so the same mesh; spread them wider.")
+        shown, unit = self._shown_values()
+        span = f"As {self._name} goes from {shown.min():.4g} to {with_unit(shown.max(), unit)}"
+        headline = f"{span if self._name else 'Over the variants'}, {first} lies between {low} and {high}."
+        if self._spec.setting and len(np.unique(self._values)) > 1 and not self.options.variants:
+            if len(np.unique([columns[out] for out in self._outputs], axis=1).T) < len(np.unique(self._values)):
+                campaign.warn(f"Some values of {self._name} give the same mesh and results; spread them wider.")
             sections.insert(0, self._convergence(columns))
             changes = {out: row["change"] for out, row in sections[0].summary["convergence"].items()}
             worst = max(changes, key=lambda out: changes[out] if math.isfinite(changes[out]) else math.inf)
-            headline = (
-                f"The last refinement of {name} changes no output by more than {100 * changes[worst]:.2g}% ({worst})."
-            )
+            headline = f"The last refinement changes no output by more than {100 * changes[worst]:.2g}% ({worst})."
         return Findings(headline, sections)
+
+    def _shown_values(self) -> tuple[Array, str]:
+        """Engineers think of angles in degrees; the summary keeps radians."""
+        return (np.degrees(self._values), "deg") if self._spec.unit == "rad" else (self._values, self._spec.unit or "")
+
+    def _table_and_charts(self, columns: Columns) -> Section:
+        x, unit = self._shown_values()
+        labels = {out: heading(out, self.model.outputs[out].unit) for out in self._outputs}
+        keys: dict[str, list[Any]] = {}
+        summary: dict[str, Any] = {"outputs": {out: columns[out] for out in labels}}
+        if self.options.variants:
+            summary["variants"] = keys["variant"] = [name for name in self._variants for _ in x]
+        charts = []
+        if self._name:
+            keys[heading(self._name, unit)] = np.tile(x, len(self._variants)).tolist()
+            summary |= {"input": self._name, "values": np.tile(self._values, len(self._variants))}
+            order = np.argsort(x)
+            for out, label in labels.items():
+                curves = zip(self._variants, columns[out].reshape(-1, len(x)), strict=True)
+                series = [Series(name, x[order], y[order], "line and points") for name, y in curves]
+                charts.append(Chart(out, heading(self._name, unit), label, series))
+        rows = list(zip(*keys.values(), *(columns[out].tolist() for out in labels), strict=True))
+        table = Table(
+            "sweep", f"Outputs by {self._name or 'variant'}", [*keys, *labels.values()], rows, in_terminal=True
+        )
+        note = "Random inputs are at their means." if self.population.random else ""
+        return Section("Sweep", note, [table, *charts], {"sweep": summary})
 
     def _convergence(self, columns: Columns) -> Section:
         sizes, index = np.unique(self._values, return_index=True)
@@ -123,7 +151,7 @@ class Sweep(Study):
             [[out, row["finest"], 100 * row["change"], row["order"]] for out, row in summary.items()],
             in_terminal=True,
         )
-        x_label = heading(self.options.input, self._spec.unit)
+        x_label = heading(self._name, self._spec.unit)
         chart = Chart("Distance from the finest result", x_label, "relative difference", series, log_x=True, log_y=True)
         note = "The order comes from the three finest sizes whose results differ by more than rounding."
         return Section("Convergence", note, [table, chart], {"convergence": summary})

@@ -1,14 +1,17 @@
 """A case's [surrogate] table, the training that it asks for, and the evidence that goes into the report."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Annotated
 
 import numpy as np
-from pydantic import Field
+from pydantic import AfterValidator, Field
+from pydantic_core import PydanticCustomError
 
 from ...solvers.arrays import Array
-from ...surrogates.designs import covering_design
+from ...surrogates.designs import covering_design, factorial
+from ...surrogates.kinds import KINDS
 from ...surrogates.refinement import BODY, Problem, Tail, TooFewRunsError, Training, default_initial_runs, train
+from ...surrogates.surrogate import Recipe, Surrogate
 from ..case.options import Count, Options
 from ..errors import CaseError, RunError
 from ..execution.campaign import Campaign
@@ -22,8 +25,19 @@ _REACH = 6.0
 _LEAST_CHECK_RUNS = 5
 
 
+def _known_kind(kind: str) -> str:
+    if kind not in KINDS:
+        raise PydanticCustomError("kind", "must be one of {kinds}", {"kinds": ", ".join(KINDS)})
+    return kind
+
+
+Kind = Annotated[str, AfterValidator(_known_kind)]
+
+
 class SurrogateOptions(Options):
-    kind: Literal["kriging"] = Field("kriging", description="The type of surrogate.")
+    kind: Kind = Field("kriging", description="The type of surrogate.")
+    shared: bool = Field(False, description="Fit all outputs together, which is quicker and suits similar ones.")
+    corners: bool = Field(False, description="Add the corners of the inputs' range to the first design.")
     tolerance: float = Field(0.01, gt=0, lt=1, description="The largest relative RMS error on unseen runs.")
     runs: Count | None = Field(None, ge=5, le=MOST_RUNS, description="The first design; 3 per input, at least 50.")
     max_runs: Count | None = Field(None, ge=10, le=MOST_RUNS, description="All runs; 200, or twice `runs` if more.")
@@ -31,7 +45,7 @@ class SurrogateOptions(Options):
     def budget(self, inputs: int) -> tuple[int, int]:
         """The size of the first design, and the most runs in all."""
         most = self.max_runs or max(200, 2 * (self.runs or 3 * inputs))
-        first = self.runs or default_initial_runs(inputs, most)
+        first = (self.runs or default_initial_runs(inputs, most)) + self.corners * 2**inputs
         if most - first < _LEAST_CHECK_RUNS:
             raise CaseError(
                 f"surrogate.max_runs leaves no runs to check with; raise it to {first + _LEAST_CHECK_RUNS} or more"
@@ -56,15 +70,15 @@ def train_surrogate(
         to_inputs=population.from_normal,
         run=lambda random: campaign.run(population.complete(random), "Training runs"),
         reach=reach(model, population),
-        outputs=outputs,
+        recipe=recipe(options, model, population, outputs),
         tails=tails,
-        positive=[
-            n for n, d in population.random.items() if model.inputs[n].above >= 0 or d.from_normal(np.array(-30.0)) >= 0
-        ],
         extra_inputs=_pinned_inputs(campaign),
     )
+    rng = np.random.default_rng([campaign.seed, 1])
+    corners = factorial(problem.reach) if options.corners else np.empty((0, population.dimension))
+    design = np.vstack([covering_design(first - len(corners), problem.reach, rng), corners])
     try:
-        training = train(problem, initial_runs=first, most_runs=most, tolerance=options.tolerance, seed=campaign.seed)
+        training = train(problem, design, most_runs=most, tolerance=options.tolerance, rng=rng)
     except TooFewRunsError as error:
         raise RunError(f"{error}; the commonest cause: {campaign.failure_reasons().most_common(1)[0][0]}") from error
     if not training.converged:
@@ -78,9 +92,25 @@ def train_surrogate(
     # The first design is wider than the population, so only the check runs speak for it.
     checked = select(training.columns, slice(training.rounds[0].runs, None))
     campaign.heed(checked, row_count(checked), "check runs")
-    units = {name: population.units[name] for name in population.random} | {n: model.outputs[n].unit for n in outputs}
-    campaign.records["surrogate.json"] = training.surrogate.to_record() | {"units": units, "fixed": population.fixed}
+    keep_surrogate(campaign, training.surrogate)
     return training
+
+
+def recipe(options: SurrogateOptions, model: Model, population: Population, outputs: Sequence[str]) -> Recipe:
+    positive = [
+        n for n, d in population.random.items() if model.inputs[n].above >= 0 or d.from_normal(np.array(-30.0)) >= 0
+    ]
+    return Recipe(outputs, options.kind, positive, options.shared)
+
+
+def keep_surrogate(campaign: Campaign, surrogate: Surrogate) -> None:
+    """Have it saved with the results, with its units and the fixed inputs for which it holds."""
+    units = {name: campaign.population.units[name] for name in surrogate.inputs}
+    outputs = {name: campaign.model.outputs[name].unit for name in surrogate.outputs}
+    campaign.records["surrogate.json"] = surrogate.to_record() | {
+        "units": units | outputs,
+        "fixed": campaign.population.fixed,
+    }
 
 
 def extend(campaign: Campaign, runs: int) -> None:
@@ -126,7 +156,8 @@ def training_section(training: Training, options: SurrogateOptions, model: Model
         ]
         charts.append(Chart("Refinement", "training runs", "relative error [%]", series, log_y=True))
     note = (
-        f"Kriging on {runs} model runs. The last {runs - last.runs} were predicted before they joined the training, "
+        f"A {options.kind} surrogate on {runs} model runs. "
+        f"The last {runs - last.runs} were predicted before they joined the training, "
         f"with a worst relative error of {last.worst.error:.2%} against a tolerance of {options.tolerance:.2%}. "
         f"'{BODY.capitalize()}' runs are drawn from the population, the others from the tail named. "
         "No check can reveal a way of failing that none of the runs came near."

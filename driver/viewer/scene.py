@@ -80,6 +80,7 @@ class Scene:
                 name="model",
                 scalars=view.field,
                 cmap="viridis",
+                clim=self._index["limits"].get(view.field),
                 scalar_bar_args=bar,
                 ambient=0.25,
                 reset_camera=False,

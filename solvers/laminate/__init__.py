@@ -1,12 +1,8 @@
-"""Laminated pipes: two solvers and four failure criteria, in N, mm, MPa and rad.
+"""Laminated pipes, in N, mm, MPa and rad. The names in `__all__` are the public API."""
 
-The names in `__all__` are the public API. They load on first use, so that checking a case does not
-wait for the finite-element libraries.
-"""
+from typing import TYPE_CHECKING
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
-
+from ..lazy import lazy_names
 from .layup import parse_layup
 from .library import library_material
 from .materials import Isotropic, Orthotropic
@@ -28,10 +24,4 @@ __all__ = [
     "solve_shell",
 ]
 
-_SOLVERS = {"solve_elasticity": ".elasticity", "solve_shell": ".shell.solver"}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _SOLVERS:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_SOLVERS[name], __name__), name)
+__getattr__ = lazy_names(__name__, solve_elasticity=".elasticity", solve_shell=".shell.solver")

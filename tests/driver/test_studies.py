@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 from hoopline.driver import run
+from hoopline.surrogates.surrogate import Surrogate
 
 pytestmark = pytest.mark.usefixtures("quick")
 
@@ -141,3 +142,13 @@ def test_dataset_command(python_case, hoopline, tmp_path):
     assert (status, f"{before + 7} runs" in out) == (0, True)
     header, *rows = (tmp_path / "runs.csv").read_text().splitlines()
     assert (header, len(rows)) == ("r [MPa],s [MPa],g,error,format", before + 7)
+
+
+def test_the_surrogate_study_prefers_a_smooth_kernel_for_a_smooth_function(python_case):
+    study = (
+        '[surrogate]\nkind = "kriging-exponential"\nruns = 30\n[study]\nkind = "surrogate"\ncandidates = ["kriging"]'
+    )
+    summary = solve(python_case("def f(r, s): return {'g': r * s / 100 + np.sin(r / 30)}", INPUTS + study))
+    assert [row["kind"] for row in summary["comparison"]] == ["kriging", "kriging-exponential"]
+    saved = Surrogate.load(summary.directory / "surrogate.json")
+    assert saved.predict({"r": 33.0, "s": 11.0})["g"] == pytest.approx(3.63 + math.sin(1.1), rel=1e-3)

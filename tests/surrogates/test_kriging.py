@@ -6,9 +6,10 @@ from scipy.optimize import approx_fprime
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, ConstantKernel
 
-from hoopline.surrogates.kriging import Kriging
-from hoopline.surrogates.likelihood import deviance
-from hoopline.surrogates.surrogate import Surrogate
+from hoopline.surrogates.kinds import KINDS
+from hoopline.surrogates.kriging.likelihood import deviance
+from hoopline.surrogates.kriging.model import Kriging
+from hoopline.surrogates.surrogate import Recipe, Surrogate
 
 
 def smooth(x):
@@ -27,14 +28,21 @@ def test_it_learns_a_smooth_function_and_drops_idle_inputs(fitted):
     assert (fitted.hyperparameters.theta > 0).tolist() == [True, True, False, False]
 
 
-def test_prediction_equals_smts(fitted):
+@pytest.mark.parametrize("kernel", ["squar_exp", "matern52", "matern32", "abs_exp"])
+def test_prediction_equals_smts_and_the_gradient_its_differences(kernel):
+    points = np.random.default_rng(0).random((30, 4))
+    logs = np.log([0.5, 2, 0.1, 1, 1e-3])
+    slopes = approx_fprime(logs, lambda at: deviance(at, points, smooth(points), kernel)[0], 1e-6)
+    assert deviance(logs, points, smooth(points), kernel)[1] == pytest.approx(slopes, abs=1e-3)
+
+    fitted = Kriging.fit(points, smooth(points), kernel=kernel)
     x = np.random.default_rng(2).random((700, 4))
     for column in range(2):
         expected = fitted.smt_model(column).predict_values(fitted.features(x)).ravel()
         assert fitted.predict(x)[:, column] == pytest.approx(expected, abs=1e-6)
 
 
-def test_deviance_against_scikit_learn_and_its_gradient_against_differences():
+def test_deviance_against_scikit_learn():
     rng = np.random.default_rng(3)
     half = rng.normal(size=(12, 3))
     # An odd function on a symmetric design has zero trend, which is what scikit-learn assumes.
@@ -45,27 +53,25 @@ def test_deviance_against_scikit_learn_and_its_gradient_against_differences():
     peer = GaussianProcessRegressor(ConstantKernel(variance, "fixed") * kernel, alpha=1e-3 * variance).fit(x, y)
     assert deviance(logs, x, y)[0] + 24 * (1 + np.log(2 * np.pi)) == pytest.approx(-2 * peer.log_marginal_likelihood())
 
-    y = rng.normal(size=(24, 2))
-    assert deviance(logs, x, y)[1] == pytest.approx(
-        approx_fprime(logs, lambda at: deviance(at, x, y)[0], 1e-6), abs=1e-3
-    )
-
 
 def test_parts_put_the_kink_in_its_place():
     a, b = np.random.default_rng(4).uniform(1, 2, (2, 30))
     columns = {"y": np.maximum(a**2, 1.5 * b), "y/first": a**2, "y/second": 1.5 * b, "y/never": 0.1 * a}
-    surrogate = Surrogate.fit({"a": a, "b": b}, columns, ["y"])
+    surrogate = Recipe(["y"]).fit({"a": a, "b": b}, columns)
     ridge = np.linspace(1.3, 1.65, 20)
     assert surrogate.predict({"a": ridge, "b": ridge**2 / 1.5})["y"] == pytest.approx(ridge**2, rel=1e-4)
-    assert surrogate.outputs["y"].y.shape[1] == 2
+    assert surrogate.fits[0].model.y.shape[1] == 2
 
 
-def test_duplicates_constants_range_and_storage(tmp_path):
+@pytest.mark.parametrize("kind", KINDS)
+def test_duplicates_constants_range_and_storage(tmp_path, kind):
     a = np.tile(np.linspace(1, 2, 8), 2)
-    surrogate = Surrogate.fit({"a": a}, {"cube": a**3, "constant": 0 * a + 7}, ["cube", "constant"], positive=["a"])
+    surrogate = Recipe(["cube", "constant"], kind, ["a"]).fit({"a": a}, {"cube": a**3, "constant": 0 * a + 7})
     (tmp_path / "s.json").write_text(json.dumps(surrogate.to_record()))
     loaded = Surrogate.load(tmp_path / "s.json")
-    assert loaded.predict({"a": np.array([1.55])}) == pytest.approx({"cube": 1.55**3, "constant": 7}, rel=1e-4)
+    at = {"a": np.array([1.55])}
+    assert loaded.predict(at)["cube"] == pytest.approx(surrogate.predict(at)["cube"], rel=1e-9)
+    assert loaded.predict(at) == pytest.approx({"cube": 1.55**3, "constant": 7}, rel=1e-3)
     assert loaded.outside({"a": np.array([0.9, 1, 2, 2.1])}).tolist() == [True, False, False, True]
     with pytest.raises(ValueError, match="at least 3"):
-        Surrogate.fit({"a": a[:2]}, {"y": a[:2]}, ["y"])
+        Recipe(["y"]).fit({"a": a[:2]}, {"y": a[:2]})

@@ -42,17 +42,14 @@ class FailureRate(Study):
     options: FailureRateOptions
 
     def prepare(self) -> None:
-        if not self.population.random:
-            raise CaseError('needs a random input; give one a distribution, or use kind = "evaluate"', "kind")
+        self.require_random_input()
         units = self.population.units | {name: output.unit for name, output in self.model.outputs.items()}
         with located("failure"):
             self.condition = parse_condition(self.options.failure, units, any_name=not self.model.outputs)
             self.deciding = [name for name in self.condition.names if name not in self.population.units]
             if not self.deciding:
                 raise CaseError("names no output of the model; compare an output with its limit")
-        others = [name for name, output in self.model.outputs.items() if not output.on_request]
-        if self.options.outputs is not None:
-            others = self.chosen_outputs(self.options.outputs)
+        others = self.population_outputs(self.options.outputs)
         self.outputs = list(dict.fromkeys([*self.deciding, *others]))
 
         wanted = np.clip(_EXCEEDANCES / min(self.options.exceedance, default=1), *_DEFAULT_SAMPLES)

@@ -1,9 +1,7 @@
-"""Maximum-likelihood hyperparameters for Kriging with a constant trend and a Gaussian kernel.
-
-    correlation(x, x') = exp(-sum theta_k (x_k - x'_k)^2) + nugget [x = x']
+"""Maximum-likelihood hyperparameters for Kriging with a constant trend.
 
 Each output column's trend and process variance are profiled out (Sacks et al. 1989). All derivatives come from one
-inverse and two matrix products, which is what makes tens of inputs affordable.
+inverse of the correlation matrix, which is what makes tens of inputs affordable.
 """
 
 from dataclasses import dataclass
@@ -12,7 +10,8 @@ import numpy as np
 from scipy.linalg import lapack
 from scipy.optimize import minimize
 
-from .arrays import Array
+from ..arrays import Array
+from .kernels import GAUSSIAN, correlation, stretch, weighted_slopes
 
 THETA_BOUNDS = (1e-9, 1e2)
 # The nugget keeps the matrix invertible, and lets the fit pass smoothly by a kink in the response.
@@ -27,18 +26,18 @@ class Hyperparameters:
     `deviance` is -2 log likelihood, up to a constant.
     """
 
+    kernel: str
     theta: Array
     nugget: float
     deviance: float = np.inf
 
 
-def deviance(logs: Array, x: Array, y: Array) -> tuple[float, Array]:
+def deviance(logs: Array, x: Array, y: Array, kernel: str = GAUSSIAN) -> tuple[float, Array]:
     """The deviance per column of y at log(theta..., nugget), and its gradient."""
     (count, columns), nugget = y.shape, np.exp(logs[-1])
-    scaled = x * np.exp(logs[:-1] / 2)
-    squares = (scaled * scaled).sum(axis=1)
-    kernel = np.exp(2 * scaled @ scaled.T - squares - squares[:, None])
-    factor, failed = lapack.dpotrf(kernel + nugget * np.eye(count), lower=True)
+    scaled = x * stretch(kernel, np.exp(logs[:-1]))
+    matrix = correlation(kernel, scaled, scaled)
+    factor, failed = lapack.dpotrf(matrix + nugget * np.eye(count), lower=True)
     if failed:
         return 1e10, np.zeros_like(logs)
     solved = lapack.dpotrs(factor, np.column_stack([y, np.ones(count)]), lower=True)[0]
@@ -49,20 +48,19 @@ def deviance(logs: Array, x: Array, y: Array) -> tuple[float, Array]:
     lower = lapack.dpotri(factor, lower=True)[0]
     sensitivity = lower + np.tril(lower, -1).T - weights @ (weights / (columns * variance)).T
     by_nugget = nugget * np.trace(sensitivity)
-    sensitivity *= kernel
-    by_theta = 2 * ((sensitivity @ scaled) * scaled).sum(axis=0) - 2 * sensitivity.sum(axis=0) @ scaled**2
+    by_theta = weighted_slopes(kernel, scaled, sensitivity * matrix)
     value = count * np.log(variance).mean() + 2 * np.log(np.diag(factor)).sum()
     return float(value), np.append(by_theta, by_nugget)
 
 
-def most_likely(x: Array, y: Array) -> Hyperparameters:
+def most_likely(x: Array, y: Array, kernel: str) -> Hyperparameters:
     """Search from a smooth and from a rough start, for standardised inputs x and the columns of y."""
     inputs = x.shape[1]
     bounds = np.log([THETA_BOUNDS] * inputs + [_NUGGET_BOUNDS])
     starts = [np.log([total / inputs] * inputs + [1e-4]) for total in (0.03, 1.0)]
     options = {"maxiter": 150, "ftol": 1e-6}
     searches = [
-        minimize(deviance, start, args=(x, y), jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+        minimize(deviance, start, args=(x, y, kernel), jac=True, method="L-BFGS-B", bounds=bounds, options=options)
         for start in starts
     ]
     best = min(searches, key=lambda search: search.fun)
@@ -70,7 +68,7 @@ def most_likely(x: Array, y: Array) -> Hyperparameters:
     # Drop the inputs that the data can do without; the strongest always stays.
     for k in np.argsort(logs[:-1])[:-1]:
         trial = np.where(np.arange(inputs + 1) == k, -np.inf, logs)
-        if (without := deviance(trial, x, y)[0]) < value + _NO_EVIDENCE:
+        if (without := deviance(trial, x, y, kernel)[0]) < value + _NO_EVIDENCE:
             logs, value = trial, without
     theta = np.where(np.isfinite(logs[:-1]), np.clip(np.exp(logs[:-1]), *THETA_BOUNDS), 0.0)
-    return Hyperparameters(theta, float(np.exp(logs[-1])), value)
+    return Hyperparameters(kernel, theta, float(np.exp(logs[-1])), value)

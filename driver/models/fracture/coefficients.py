@@ -1,0 +1,171 @@
+"""Influence coefficients G0 to G4 at the deepest and surface points, from a surrogate, a table or finite elements."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ....solvers.arrays import Array
+from ....solvers.fracture.geometry import POWERS, RANGE, Side, SurfaceCrack, outside
+from ....solvers.fracture.handbook import CoefficientTable
+from ....surrogates.surrogate import Surrogate
+from ...case.tables import read_table
+from ...errors import CaseError, located
+from ..base import Conflict
+from ..user_code import digest
+
+if TYPE_CHECKING:
+    from ....solvers.fracture.finite_elements import SurfaceCrackSolution
+
+POINTS = ("deepest", "surface")
+# Each ratio's name as an input of the `influence-coefficients` model, and the case's key that is blamed for it.
+RATIOS = {"t/Ri": "t_over_ri", "a/c": "a_over_c", "a/t": "a_over_t"}
+_BLAMED = {"t/Ri": "wall_thickness", "a/c": "crack_half_length", "a/t": "crack_depth"}
+SHIPPED = Path(__file__).with_name("data") / "surrogate.json"
+# Raise with any change to the mesh or the integral, and regenerate the shipped surrogate.
+SOLVER_VERSION = 1
+
+
+def smooth_name(side: str, power: int, point: str) -> str:
+    """The name of F = G / sqrt(Q), which is what surrogates learn: Q has a kink at a/c = 1, and F has none."""
+    return f"F{power}_{point}_{side}"
+
+
+class Coefficients(ABC):
+    """A source of coefficients, valid over the `range` of each ratio."""
+
+    name: str
+    range: dict[str, tuple[float, float]]
+
+    @abstractmethod
+    def at(self, crack: SurfaceCrack) -> dict[str, Array]:
+        """The (5, rows) coefficients at each point, for a batch of cracks within range."""
+
+    @abstractmethod
+    def identity(self) -> Any:
+        """What decides the numbers."""
+
+    def conflicts(self, crack: SurfaceCrack) -> list[Conflict]:
+        ratios = {name: np.atleast_1d(ratio) for name, ratio in crack.ratios().items()}
+        through = ratios["a/t"] >= 1
+        found = [Conflict("crack_depth", "reaches through the wall; it must be less than wall_thickness", through)]
+        for name, (low, high) in self.range.items():
+            beyond = outside(ratios[name], (low, high)) & ~through
+            value = f" of {ratios[name][0]:.3g}," if len(beyond) == 1 else ""
+            message = (
+                f"gives {name}{value} outside the range of the {self.name}; keep {name} from {low:.3g} to {high:.3g}"
+            )
+            found.append(Conflict(_BLAMED[name], message, beyond))
+        return found
+
+
+@lru_cache(maxsize=4)
+def _load_surrogate(file: Path, contents: str) -> Surrogate:
+    return Surrogate.load(file)
+
+
+class FromSurrogate(Coefficients):
+    """The shipped surrogate, or another that was trained on the `influence-coefficients` model."""
+
+    name = "surrogate"
+
+    def __init__(self, file: Path = SHIPPED) -> None:
+        try:
+            self._file, self._digest = file, digest([file])
+            surrogate = _load_surrogate(file, self._digest)
+            bounds = dict(zip(surrogate.inputs, zip(surrogate.lower, surrogate.upper, strict=True), strict=True))
+            self.range = {name: bounds[key] for name, key in RATIOS.items()}
+        except (OSError, ValueError, KeyError, AttributeError) as error:
+            raise CaseError(f"{file} is not a surrogate.json of the sif-dataset case ({error})", "surrogate") from error
+
+    def at(self, crack: SurfaceCrack) -> dict[str, Array]:
+        names = {point: [smooth_name(crack.side, power, point) for power in range(POWERS)] for point in POINTS}
+        inputs = {RATIOS[name]: np.asarray(ratio) for name, ratio in crack.ratios().items()}
+        found = _load_surrogate(self._file, self._digest).predict(
+            inputs, [n for group in names.values() for n in group]
+        )
+        root = np.sqrt(crack.shape_factor())
+        return {point: np.array([found[name] for name in group]) * root for point, group in names.items()}
+
+    def identity(self) -> Any:
+        return self._digest
+
+
+class FromTable(Coefficients):
+    """A user's table in the form of API 579's: t_Ri, a_c, a_t, G (0 or 1), and A0 to A6."""
+
+    name = "table"
+
+    def __init__(self, file: Path) -> None:
+        columns = ["t_Ri", "a_c", "a_t", "G", *(f"A{k}" for k in range(7))]
+        data = read_table(file, columns)
+        rows = np.column_stack([data.numbers(column, "")[0] for column in columns])
+        with located(file=file):
+            if np.isnan(rows).any():
+                row, column = np.argwhere(np.isnan(rows))[0]
+                raise CaseError(f"line {data.lines[row]}: {columns[column]} is empty; fill it in")
+            try:
+                self.table = CoefficientTable(rows)
+            except ValueError as error:
+                raise CaseError(str(error)) from error
+        self.range, self._digest = self.table.range, digest([file])
+
+    def at(self, crack: SurfaceCrack) -> dict[str, Array]:
+        return self.table.coefficients(crack)
+
+    def identity(self) -> Any:
+        return self._digest
+
+
+@dataclass(frozen=True)
+class FromFiniteElements(Coefficients):
+    nu: float = 0.3
+    refinement: float = 1.0
+
+    name = "finite-element model"
+    range = RANGE
+
+    def at(self, crack: SurfaceCrack) -> dict[str, Array]:
+        found = [self.solve(one).coefficients() for one in crack.each()]
+        return {point: np.column_stack([one[point] for one in found]) for point in POINTS}
+
+    def solve(self, crack: SurfaceCrack, modulus: float = 200e3) -> "SurfaceCrackSolution":
+        return _solve(crack, modulus, self.nu, self.refinement)
+
+    def identity(self) -> Any:
+        return SOLVER_VERSION
+
+
+# The outputs, the report and the fields of a run all come from one solution.
+@lru_cache(maxsize=1)
+def _solve(crack: SurfaceCrack, modulus: float, nu: float, refinement: float) -> "SurfaceCrackSolution":
+    from ....solvers.fracture.finite_elements import solve_surface_crack
+
+    return solve_surface_crack(crack, E=modulus, nu=nu, refinement=refinement)
+
+
+def choose_source(method: str, table: str | None, surrogate: str | None, directory: Path) -> Coefficients:
+    """The source that a model's `method`, `table` and `surrogate` options name."""
+    if surrogate is not None and method != "surrogate":
+        raise CaseError('applies to method = "surrogate" only; remove it', "surrogate")
+    if method == "table":
+        if table is None:
+            raise CaseError('is missing; name your API 579 table for this side, like table = "external.csv"', "table")
+        return FromTable(directory / table)
+    if method == "surrogate":
+        return FromSurrogate(SHIPPED if surrogate is None else (directory / surrogate).resolve())
+    return FromFiniteElements()
+
+
+def crack_from(values: Any, side: Side) -> SurfaceCrack:
+    """From a case's inputs: one row or a batch."""
+    return SurfaceCrack(
+        inner_diameter=values["inner_diameter"],
+        wall_thickness=values["wall_thickness"],
+        depth=values["crack_depth"],
+        half_length=values["crack_half_length"],
+        side=side,
+    )

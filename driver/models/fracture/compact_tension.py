@@ -1,0 +1,115 @@
+"""The compact-tension specimen: K from finite elements or from ASTM E647."""
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from ....solvers.fracture.handbook import astm_compact_tension
+from ...results.fields import Fields
+from ...results.findings import Chart, Section, Series, Table
+from ..base import CAUTION, Columns, Conflict, Input, Model, ModelOptions, Output, as_columns, as_rows
+from .coefficients import SOLVER_VERSION
+from .inputs import ELASTIC, K_UNIT, MESH, SPECIMEN, specimen_conflicts
+from .presentation import K_LABEL, MOST_SPREAD, SPREAD_CAUTION, contour_chart, crack_fields, front_chart, spread
+
+if TYPE_CHECKING:
+    from ....solvers.fracture.finite_elements import SpecimenSolution
+
+
+class SpecimenOptions(ModelOptions):
+    method: Literal["fem", "astm"] = Field("fem", description="Finite elements, or the expression of ASTM E647.")
+    dimension: Literal[2, 3] = Field(2, description="Of the finite-element model.")
+
+
+@lru_cache(maxsize=1)
+def solve_specimen(
+    width: float, thickness: float, depth: float, modulus: float, nu: float, dimension: int, element_scale: float
+) -> "SpecimenSolution":
+    from ....solvers.fracture.finite_elements import solve_compact_tension
+
+    return solve_compact_tension(
+        width, thickness, depth, E=modulus, nu=nu, dimension=dimension, refinement=1 / element_scale
+    )
+
+
+class CompactTension(Model):
+    options_class = SpecimenOptions
+    version = SOLVER_VERSION
+    options: SpecimenOptions
+    cautions: ClassVar[Mapping[str, str]] = {"spread": SPREAD_CAUTION}
+
+    def __init__(self, options: SpecimenOptions, given: Sequence[str], directory: Path) -> None:
+        super().__init__(options, given, directory)
+        self._meshed = options.method == "fem"
+        self.inputs = SPECIMEN | {"force": Input("N", "the force on each pin", above=0)} | ELASTIC
+        self.outputs = {
+            "K": Output(K_UNIT, "stress intensity; in 3-D, from the mean J through the thickness, in plane strain")
+        }
+        self.seconds_per_run = 1e-7
+        if self._meshed:
+            self.inputs |= MESH
+            self.seconds_per_run = 0.1
+            if options.dimension == 3:
+                self.outputs["K_middle"] = Output(K_UNIT, "plane-strain K at mid-thickness")
+                self.outputs["K_plane_stress"] = Output(K_UNIT, "the same J in plane stress, as ASTM E647 takes it")
+                self.seconds_per_run = 1.0
+            self.outputs["K_astm"] = Output(K_UNIT, "by ASTM E647", on_request=True)
+            self.outputs["contour_spread"] = Output("", "range of K over the contours, relative", on_request=True)
+
+    def conflicts(self, rows: Columns) -> list[Conflict]:
+        return specimen_conflicts(rows)
+
+    def evaluate(self, rows: Columns) -> Columns:
+        astm = np.asarray(astm_compact_tension(rows["width"], rows["thickness"], rows["crack_depth"], rows["force"]))
+        if not self._meshed:
+            return {"K": astm}
+        columns = as_columns([self._evaluate(values) for values in as_rows(rows)])
+        return columns | {"K_astm": astm, CAUTION + "spread": (columns["contour_spread"] > MOST_SPREAD).astype(float)}
+
+    def describe(self, values: Mapping[str, float]) -> list[Section]:
+        if not self._meshed:
+            return []
+        solution, force = self._solve(values), values["force"]
+        astm = float(astm_compact_tension(values["width"], values["thickness"], values["crack_depth"], force))
+        average = force * solution.average()
+        rows = [[ring + 2, k, astm, 100 * (k / astm - 1)] for ring, k in enumerate(average)]
+        items: list[Table | Chart] = [
+            Table("contours", "K by contour", ["ring", K_LABEL, "ASTM E647", "difference [%]"], rows)
+        ]
+        note = f"{len(solution.mesh.solid.cells):,} quadratic elements."
+        if self.options.dimension == 3:
+            z = solution.position
+            reference = Series("ASTM E647", z[[0, -1]], np.full(2, astm), "guide")
+            items.append(
+                front_chart("distance from mid-thickness [mm]", z, force * solution.contours[..., 0], [reference])
+            )
+            note += (
+                " The curve converts J in plane strain, so it lies above ASTM's two-dimensional value in the middle."
+            )
+        return [Section("The specimen at its nominal inputs", note, [*items, contour_chart({"K": average})])]
+
+    def fields(self, values: Mapping[str, float]) -> Fields | None:
+        if not self._meshed:
+            return None
+        solution = self._solve(values)
+        viewpoint = (0.0, 0.0, 1.0) if self.options.dimension == 2 else (-0.3, -0.55, 1.0)
+        return crack_fields(
+            solution, np.array([values["force"]]), np.ones(len(solution.mesh.solid.cells), bool), 1, viewpoint
+        )
+
+    def _evaluate(self, values: Mapping[str, float]) -> dict[str, float]:
+        solution = self._solve(values)
+        average = values["force"] * solution.average()
+        found = {"K": float(average.mean()), "contour_spread": spread(average)}
+        if self.options.dimension == 3:
+            found["K_middle"] = values["force"] * solution.along_front[0, 0]
+            found["K_plane_stress"] = found["K"] * np.sqrt(1 - values["nu"] ** 2)
+        return found
+
+    def _solve(self, values: Mapping[str, float]) -> "SpecimenSolution":
+        sizes = (values[name] for name in ("width", "thickness", "crack_depth", "E", "nu"))
+        return solve_specimen(*sizes, self.options.dimension, values["element_scale"])

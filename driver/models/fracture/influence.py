@@ -1,0 +1,55 @@
+"""The influence coefficients of both sides' cracks against the three ratios: the model behind the shipped surrogate."""
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+from pathlib import Path
+from typing import ClassVar, get_args
+
+import numpy as np
+
+from ....solvers.fracture.geometry import POWERS, RANGE, Side, SurfaceCrack, outside
+from ..base import CAUTION, Columns, Conflict, Input, Model, ModelOptions, Output, as_columns, as_rows
+from .coefficients import POINTS, RATIOS, SOLVER_VERSION, FromFiniteElements, smooth_name
+from .inputs import ELASTIC, MESH
+from .presentation import MOST_SPREAD, SPREAD_CAUTION, spread
+
+
+class InfluenceCoefficients(Model):
+    options_class = ModelOptions
+    version = SOLVER_VERSION
+    cautions: ClassVar[Mapping[str, str]] = {"spread": SPREAD_CAUTION}
+
+    def __init__(self, options: ModelOptions, given: Sequence[str], directory: Path) -> None:
+        super().__init__(options, given, directory)
+        self.seconds_per_run = 6.0
+        self.inputs = {key: Input("", f"the ratio {name}", above=0) for name, key in RATIOS.items()}
+        self.inputs |= {"nu": ELASTIC["nu"], **MESH}
+        self.outputs = {
+            smooth_name(side, power, point): Output("", f"K / sqrt(pi a) for a crack-face stress (x/a)^{power}")
+            for side, point, power in product(get_args(Side), POINTS, range(POWERS))
+        }
+        self.outputs["contour_spread"] = Output(
+            "", "the worst range of F0 over the contours, relative", on_request=True
+        )
+
+    def conflicts(self, rows: Columns) -> list[Conflict]:
+        return [
+            Conflict(key, "must be from {:g} to {:.3g}".format(*RANGE[name]), outside(rows[key], RANGE[name]))
+            for name, key in RATIOS.items()
+        ]
+
+    def evaluate(self, rows: Columns) -> Columns:
+        columns = as_columns([self._evaluate(values) for values in as_rows(rows)])
+        return columns | {CAUTION + "spread": (columns["contour_spread"] > MOST_SPREAD).astype(float)}
+
+    def _evaluate(self, values: Mapping[str, float]) -> dict[str, float]:
+        found = {"contour_spread": 0.0}
+        depth = values["a_over_t"]
+        for side in get_args(Side):
+            sizes = {"inner_diameter": 2 / values["t_over_ri"], "half_length": depth / values["a_over_c"]}
+            crack = SurfaceCrack(wall_thickness=1.0, depth=depth, side=side, **sizes)
+            solution = FromFiniteElements(values["nu"], 1 / values["element_scale"]).solve(crack)
+            for point, k in zip(POINTS, (solution.deepest(), solution.surface()), strict=True):
+                found |= {smooth_name(side, i, point): k[:, i].mean() / np.sqrt(np.pi * depth) for i in range(POWERS)}
+                found["contour_spread"] = max(found["contour_spread"], spread(k[:, 0]))
+        return found

@@ -1,0 +1,196 @@
+"""K of an axial semi-elliptical surface crack in a pipe, under pressure and any hoop stress through the wall."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from ....solvers.arrays import Array
+from ....solvers.fracture.geometry import POWERS, SurfaceCrack
+from ....solvers.fracture.handbook import newman_raju
+from ...results.fields import Fields
+from ...results.findings import Cell, Chart, Section, Series, Table, heading
+from ..base import CAUTION, Columns, Conflict, Input, Model, ModelOptions, Output, as_columns, as_rows
+from .coefficients import POINTS, Coefficients, FromFiniteElements, FromSurrogate, FromTable, choose_source, crack_from
+from .inputs import ELASTIC, K_UNIT, MESH, PIPE
+from .presentation import MOST_SPREAD, SPREAD_CAUTION, contour_chart, crack_fields, front_chart, spread
+from .stress_profile import StressProfile
+
+if TYPE_CHECKING:
+    from ....solvers.fracture.finite_elements import SurfaceCrackSolution
+
+_MOST_MISFIT = 0.05
+_NU_SLACK = 0.03
+_LOADS = {
+    "pressure": Input("MPa", "the internal pressure, which also loads an internal crack's faces", 0.0),
+    **{f"stress_{i}": Input("MPa", f"a further hoop stress, times (x/t)^{i}", 0.0) for i in range(POWERS)},
+}
+
+
+class SurfaceCrackOptions(ModelOptions):
+    side: Literal["external", "internal"] = Field("external", description="The surface that is cracked.")
+    method: Literal["fem", "surrogate", "table"] = Field("fem", description="Where the coefficients come from.")
+    table: str | None = Field(None, description="Your API 579 table for this side; otherwise shown as a reference.")
+    surrogate: str | None = Field(None, description="A surrogate.json to use in place of the shipped one.")
+    stress_profile: list[Any] | None = Field(None, description="A further hoop stress, as [x/t, stress] points.")
+
+
+class SurfaceCrackModel(Model):
+    options_class = SurfaceCrackOptions
+    version = 1
+    options: SurfaceCrackOptions
+    cautions: ClassVar[Mapping[str, str]] = {
+        "spread": SPREAD_CAUTION,
+        "closed": "K is negative: the crack is pressed shut there, and the contact of its faces is not modelled.",
+        "profile": f"A quartic misses the stress profile over the crack by more than {_MOST_MISFIT:.0%}.",
+        "nu": 'The coefficients hold for nu = 0.3; for another value use method = "fem".',
+    }
+
+    def __init__(self, options: SurfaceCrackOptions, given: Sequence[str], directory: Path) -> None:
+        super().__init__(options, given, directory)
+        self._source = choose_source(options.method, options.table, options.surrogate, directory)
+        self._table = None if options.table is None else FromTable(directory / options.table)
+        self._profile = None if options.stress_profile is None else StressProfile(options.stress_profile)
+        self._meshed = options.method == "fem"
+        self.seconds_per_run = 3.0 if self._meshed else 2e-6
+        self.inputs = PIPE | _LOADS | ELASTIC | (MESH if self._meshed else {})
+        if self._profile:
+            self.inputs["profile_factor"] = Input("", "a factor on the stress profile", 1.0)
+        self.outputs = {f"K_{point}": Output(K_UNIT, f"stress intensity at the {point} point") for point in POINTS}
+        for point, power in ((point, power) for point in POINTS for power in range(POWERS)):
+            self.outputs[f"G{power}_{point}"] = Output("", f"influence coefficient of (x/a)^{power}", on_request=True)
+        if self._meshed:
+            self.outputs["contour_spread"] = Output("", "range of G0 over the contours, relative", on_request=True)
+
+    def identity(self) -> dict[str, Any]:
+        return super().identity() | {"source": self._source.identity()}
+
+    def conflicts(self, rows: Columns) -> list[Conflict]:
+        return self._source.conflicts(self._crack(rows))
+
+    def doubts(self, values: Mapping[str, float]) -> list[str]:
+        unloaded = not self._profile and not any(values[name] for name in _LOADS)
+        return ["There is no load, so K is zero; give a pressure or a stress."] if unloaded else []
+
+    def evaluate(self, rows: Columns) -> Columns:
+        crack = self._crack(rows)
+        stress, misfit = self._further_stress(rows)
+        stress += rows["pressure"] * crack.pressure_stress()
+        if self._meshed:
+            columns = as_columns([self._from_mesh(values) for values in as_rows(rows)])
+            columns[CAUTION + "spread"] = (columns["contour_spread"] > MOST_SPREAD).astype(float)
+        else:
+            columns = _named(self._source.at(crack))
+            columns[CAUTION + "nu"] = (np.abs(rows["nu"] - 0.3) > _NU_SLACK).astype(float)
+        scale = crack.scale()
+        for point in POINTS:
+            columns[f"K_{point}"] = scale * (stress * [columns[f"G{i}_{point}"] for i in range(POWERS)]).sum(axis=0)
+        columns[CAUTION + "closed"] = (np.minimum(columns["K_deepest"], columns["K_surface"]) < 0).astype(float)
+        return columns | {CAUTION + "profile": (misfit > _MOST_MISFIT).astype(float)}
+
+    def describe(self, values: Mapping[str, float]) -> list[Section]:
+        if not self._meshed:
+            return []
+        rows = as_columns([values])
+        solution, crack, batch = self._solve(values), self._crack(values), self._crack(rows)
+        factors = self._factors(values)
+        stress = factors[:POWERS] + values["pressure"] * crack.pressure_stress()
+
+        def row(name: str, found: Mapping[str, Array]) -> list[Cell]:
+            ends = [np.ravel(found[point]) for point in POINTS]
+            return [
+                name,
+                *(float(crack.scale() * stress @ g) for g in ends),
+                *(g[power] for g in ends for power in (0, 1)),
+            ]
+
+        ends = {"deepest point": solution.deepest() @ factors, "surface point": solution.surface() @ factors}
+        compared = [row("finite elements", solution.coefficients())]
+        compared.append(["the same, pressure on the bore", *(k.mean() for k in ends.values()), *[np.nan] * 4])
+        others: list[Coefficients] = [FromSurrogate(), *([self._table] if self._table else [])]
+        others = [other for other in others if not any(conflict.rows.any() for conflict in other.conflicts(batch))]
+        compared += [row(other.name, other.at(batch)) for other in others]
+        columns = [
+            "method",
+            *(heading(f"K {p}", K_UNIT) for p in POINTS),
+            *(f"G{i} {p}" for p in POINTS for i in (0, 1)),
+        ]
+
+        angles = np.linspace(0, np.pi / 2, 91)
+        references = [Series("surface value used", np.zeros(1), ends["surface point"].mean(keepdims=True), "points")]
+        if self._table is not None and self._table in others:
+            curve = crack.scale() * stress @ self._table.table.along_front(crack, angles)
+            references.append(Series("your table", np.degrees(angles), curve))
+        elif not factors[:POWERS].any():
+            ratios = crack.ratios()
+            # The plate is given the uniform stress that the pipe has at the crack's centroid.
+            uniform = stress @ 0.42 ** np.arange(POWERS)
+            curve = crack.scale() * uniform * newman_raju(float(ratios["a/c"]), float(ratios["a/t"]), angles)
+            references.append(Series("flat plate (Newman and Raju)", np.degrees(angles), curve))
+        front = front_chart(
+            "angle from the surface [deg]", np.degrees(solution.position), solution.contours @ factors, references
+        )
+        along = np.column_stack(
+            [
+                np.degrees(solution.position),
+                (solution.contours @ factors).T,
+                solution.along_front[:, :POWERS] / crack.scale(),
+            ]
+        )
+        names = [
+            "angle [deg]",
+            *(heading(f"K ring {k + 2}", K_UNIT) for k in range(len(solution.contours))),
+            *(f"G{i}" for i in range(POWERS)),
+        ]
+        items: list[Table | Chart] = [
+            front,
+            contour_chart(ends),
+            Table("methods", "The same crack by each method", columns, compared, in_terminal=True),
+            Table("front", "K and the coefficients along the front", names, along.tolist(), folded=True),
+        ]
+        note = (
+            f"{len(solution.mesh.solid.cells):,} twenty-node bricks. K has no mesh-independent value where the front "
+            "meets the surface, so the surface value is extrapolated from just inside."
+        )
+        return [Section("The crack at its nominal inputs", note, items)]
+
+    def fields(self, values: Mapping[str, float]) -> Fields | None:
+        if not self._meshed:
+            return None
+        solution, t = self._solve(values), values["wall_thickness"]
+        x, y, z = solution.mesh.solid.points[solution.mesh.solid.cells].min(axis=1).T
+        near = (x < values["crack_half_length"] + 1.2 * t) & (z < 0.6 * t) & (y > 0)
+        viewpoint = (-0.35, 0.5 if self.options.side == "external" else -0.5, -1.0)
+        return crack_fields(solution, self._factors(values), near, 2, viewpoint)
+
+    def _crack(self, values: Mapping[str, Any]) -> SurfaceCrack:
+        return crack_from(values, self.options.side)
+
+    def _solve(self, values: Mapping[str, float]) -> "SurfaceCrackSolution":
+        return FromFiniteElements(values["nu"], 1 / values["element_scale"]).solve(self._crack(values), values["E"])
+
+    def _further_stress(self, rows: Columns) -> tuple[Array, Array]:
+        """The (5, rows) coefficients of (x/a)^i in the stress that is not the pressure's, and the profile's misfit."""
+        depth = rows["crack_depth"] / rows["wall_thickness"]
+        stress = np.zeros((POWERS, len(depth)))
+        for power in (power for power in range(POWERS) if rows[f"stress_{power}"].any()):
+            stress[power] = rows[f"stress_{power}"] * depth**power
+        if self._profile is None:
+            return stress, np.zeros_like(depth)
+        coefficients, misfit = self._profile.quartic(depth)
+        return stress + rows["profile_factor"] * coefficients, misfit
+
+    def _factors(self, values: Mapping[str, float]) -> Array:
+        """The factor on each of the finite-element solution's load cases."""
+        return np.append(self._further_stress(as_columns([values]))[0], values["pressure"])
+
+    def _from_mesh(self, values: Mapping[str, float]) -> dict[str, Any]:
+        solution = self._solve(values)
+        worst = max(spread(k[:, 0]) for k in (solution.deepest(), solution.surface()))
+        return _named(solution.coefficients()) | {"contour_spread": worst}
+
+
+def _named(coefficients: Mapping[str, Array]) -> dict[str, Any]:
+    return {f"G{i}_{point}": g for point, row in coefficients.items() for i, g in enumerate(row)}

@@ -1,0 +1,1 @@
+"""Meshes that are focused on a crack front."""

@@ -1,0 +1,1 @@
+"""Small-strain solids in quadratic quadrilaterals and bricks."""

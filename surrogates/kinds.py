@@ -1,0 +1,42 @@
+"""The kinds of surrogate, behind one interface."""
+
+from importlib import import_module
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .arrays import Array
+
+
+class Regressor(Protocol):
+    """A fitted map from (rows, inputs) to (rows, columns). Its class also has `fit` and `from_record`."""
+
+    def predict(self, x: Array) -> Array: ...
+
+    def to_record(self) -> dict[str, Any]: ...
+
+
+# Each kind's class and the settings for its `fit`. Modules load on demand.
+KINDS: dict[str, tuple[str, dict[str, Any]]] = {
+    "kriging": ("kriging.model:Kriging", {}),
+    "kriging-matern52": ("kriging.model:Kriging", {"kernel": "matern52"}),
+    "kriging-matern32": ("kriging.model:Kriging", {"kernel": "matern32"}),
+    "kriging-exponential": ("kriging.model:Kriging", {"kernel": "abs_exp"}),
+    "gaussian-process": ("gaussian_process:GaussianProcess", {}),
+}
+
+
+def _class(kind: str) -> Any:
+    module, name = KINDS[kind][0].split(":")
+    return getattr(import_module(f".{module}", __package__), name)
+
+
+def fit_regressor(kind: str, x: Array, y: Array, positive: NDArray[np.bool_]) -> Regressor:
+    regressor: Regressor = _class(kind).fit(x, y, positive=positive, **KINDS[kind][1])
+    return regressor
+
+
+def load_regressor(record: dict[str, Any]) -> Regressor:
+    regressor: Regressor = _class(record["kind"]).from_record(record)
+    return regressor

@@ -1,0 +1,1 @@
+"""Kriging on SMT, with Hoopline's own likelihood search and fast prediction."""

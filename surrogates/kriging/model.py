@@ -1,0 +1,110 @@
+"""Kriging: SMT's model with a constant trend, predicted in blocks.
+
+SMT solves for the trend and weights. Its own prediction allocates rows x runs x inputs; the same sum
+is evaluated here in cache-sized blocks. Several columns may share one kernel, at almost no extra cost.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Array
+from ..scales import Scales, plausible_scales, standardised
+from .kernels import GAUSSIAN, correlation, stretch
+from .likelihood import THETA_BOUNDS, Hyperparameters, most_likely
+
+_BLOCK = 256
+
+
+@dataclass(frozen=True)
+class Kriging:
+    """A model of (runs, columns) values y at (runs, inputs) points x: `trend` + correlations @ `weights`."""
+
+    x: Array
+    y: Array
+    scales: Scales
+    hyperparameters: Hyperparameters
+    trend: Array
+    weights: Array
+
+    @classmethod
+    def fit(cls, x: Array, y: Array, *, positive: NDArray[np.bool_] | None = None, kernel: str = GAUSSIAN) -> "Kriging":
+        """Fit by maximum likelihood, on logarithms if that is likelier. `kernel` is one of SMT's names."""
+        fits = [
+            (scales, most_likely(standardised(scales.inputs(x))[0], scales.outputs(y), kernel))
+            for scales in plausible_scales(x, y, positive)
+        ]
+        return cls.solve(x, y, *min(fits, key=lambda fit: fit[1].deviance + fit[0].jacobian(y)))
+
+    @classmethod
+    def solve(cls, x: Array, y: Array, scales: Scales, hyperparameters: Hyperparameters) -> "Kriging":
+        """The model with given hyperparameters."""
+        unsolved = cls(x, y, scales, hyperparameters, np.empty(0), np.empty(0))
+        models = [unsolved.smt_model(column) for column in range(y.shape[1])]
+        trend = np.hstack([model.y_mean + model.optimal_par["beta"][0] * model.y_std for model in models])
+        weights = np.hstack([model.optimal_par["gamma"] * model.y_std for model in models])
+        return cls(x, y, scales, hyperparameters, trend, weights)
+
+    def predict(self, x: Array) -> Array:
+        """The (rows, columns) values at (rows, inputs) points."""
+        points, centres = self._stretched(x)
+        values = np.empty((len(x), self.y.shape[1]))
+        for start in range(0, len(x), _BLOCK):
+            block = slice(start, start + _BLOCK)
+            values[block] = correlation(self.hyperparameters.kernel, points[block], centres) @ self.weights
+        values += self.trend
+        return self.scales.restore(values)
+
+    def features(self, x: Array) -> Array:
+        """The inputs that matter, on the scales on which they are learnt."""
+        active = np.flatnonzero(self.hyperparameters.theta)
+        chosen = np.asarray(x.T[active], dtype=float)
+        for row in np.flatnonzero(self.scales.log_inputs[active]):
+            np.log(chosen[row], out=chosen[row])
+        return chosen.T
+
+    def smt_model(self, column: int = 0) -> Any:
+        """One column's trained `smt.surrogate_models.KRG`, from `features` to the output or its logarithm."""
+        from smt.surrogate_models import KRG
+
+        theta = self.hyperparameters.theta
+        model = KRG(
+            corr=self.hyperparameters.kernel,
+            theta0=theta[theta > 0],
+            theta_bounds=list(THETA_BOUNDS),
+            nugget=self.hyperparameters.nugget,
+            hyper_opt="NoOp",
+            n_start=1,
+            print_global=False,
+        )
+        model.set_training_values(self.features(self.x), self.scales.outputs(self.y[:, column]))
+        model.train()
+        return model
+
+    def to_record(self) -> dict[str, Any]:
+        """The model as plain data. The weights are kept too, so that it loads without training."""
+        arrays = {
+            "x": self.x,
+            "y": self.y,
+            "theta": self.hyperparameters.theta,
+            "trend": self.trend,
+            "weights": self.weights,
+        }
+        settings = {"kind": "kriging", "kernel": self.hyperparameters.kernel, "nugget": self.hyperparameters.nugget}
+        return settings | self.scales.to_record() | {name: values.tolist() for name, values in arrays.items()}
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> "Kriging":
+        x, y, theta, trend, weights = (np.array(record[name]) for name in ("x", "y", "theta", "trend", "weights"))
+        return cls(
+            x, y, Scales.from_record(record), Hyperparameters(record["kernel"], theta, record["nugget"]), trend, weights
+        )
+
+    def _stretched(self, x: Array) -> tuple[Array, Array]:
+        """The points and the training points, in the kernel's own units."""
+        centres, mean, spread = standardised(self.features(self.x))
+        theta = self.hyperparameters.theta
+        factor = stretch(self.hyperparameters.kernel, theta[theta > 0])
+        return (self.features(x) - mean) * (factor / spread), centres * factor
