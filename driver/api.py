@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..meshing.session import GmshUnavailableError
 from ..surrogates.dataset import Dataset, DatasetError
@@ -12,6 +13,9 @@ from .execution.campaign import Campaign
 from .execution.workers import Workers, single_threaded
 from .publishing import publish
 from .results.summary import Summary, printable
+
+if TYPE_CHECKING:
+    from .studies.prognosis.tracker import Prognosis
 
 DATASET = "dataset.sqlite"
 
@@ -51,6 +55,16 @@ def run(
     directory = case.results_directory(out)
     with open_campaign(case, directory / DATASET, Workers(workers, scheduler), progress=progress) as campaign:
         return publish(case, campaign, case.study.run(campaign), directory)
+
+
+def start_prognosis(path: str | Path) -> "Prognosis":
+    """A prognosis case's particle filter at cycle zero, to be given readings one by one with its `step`."""
+    from .studies.prognosis.study import PrognosisStudy
+
+    case = load_case(path)
+    if not isinstance(case.study, PrognosisStudy):
+        raise CaseError('must be "prognosis"', "study.kind", case.file)
+    return case.study.start(case.seed)
 
 
 def load_for_running(path: str | Path, *, allow_code: bool) -> Case:

@@ -29,7 +29,7 @@ def publish(case: Case, campaign: Campaign, findings: Findings, directory: Path)
             f"{reasons.total():,} of {len(campaign.runs):,} model runs failed and are listed in runs.csv; "
             f"most often: {reasons.most_common(1)[0][0]}"
         )
-    details, field_files = _shown_run(case, campaign, directory)
+    details, field_files = _shown_run(case, campaign, directory) if case.study.describes_a_run else ([], [])
     sections = [*findings.sections, *details, _inputs_section(case)]
     tables = [table for section in sections for table in section.tables]
     tables += [runs_table(case, [run for _, run in sorted(campaign.runs.items())])] if campaign.runs else []

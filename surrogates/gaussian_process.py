@@ -4,10 +4,9 @@ import warnings
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .arrays import Array
-from .scales import Scales, plausible_scales, standardised
+from .scales import NO_HINTS, Hints, Scales, plausible_scales, standardised
 
 _BLOCK = 2_000
 
@@ -34,8 +33,8 @@ class GaussianProcess:
             self._model.fit(points, scales.outputs(y))
 
     @classmethod
-    def fit(cls, x: Array, y: Array, *, positive: NDArray[np.bool_] | None = None) -> "GaussianProcess":
-        return cls(x, y, plausible_scales(x, y, positive)[-1])
+    def fit(cls, x: Array, y: Array, hints: Hints = NO_HINTS) -> "GaussianProcess":
+        return cls(x, y, plausible_scales(x, y, hints)[-1])
 
     def predict(self, x: Array) -> Array:
         points = np.nan_to_num((self.scales.inputs(x) - self._mean) / self._spread, posinf=0, neginf=0)

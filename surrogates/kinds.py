@@ -3,10 +3,8 @@
 from importlib import import_module
 from typing import Any, Protocol
 
-import numpy as np
-from numpy.typing import NDArray
-
 from .arrays import Array
+from .scales import Hints
 
 
 class Regressor(Protocol):
@@ -32,8 +30,8 @@ def _class(kind: str) -> Any:
     return getattr(import_module(f".{module}", __package__), name)
 
 
-def fit_regressor(kind: str, x: Array, y: Array, positive: NDArray[np.bool_]) -> Regressor:
-    regressor: Regressor = _class(kind).fit(x, y, positive=positive, **KINDS[kind][1])
+def fit_regressor(kind: str, x: Array, y: Array, hints: Hints) -> Regressor:
+    regressor: Regressor = _class(kind).fit(x, y, hints, **KINDS[kind][1])
     return regressor
 
 

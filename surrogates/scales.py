@@ -38,19 +38,34 @@ class Scales:
         return cls(np.array(record["log_inputs"], dtype=bool), record["log_outputs"])
 
 
-def plausible_scales(x: Array, y: Array, positive: NDArray[np.bool_] | None) -> list[Scales]:
-    """Plain scales, then logarithmic ones where they apply. `positive` marks inputs that always exceed zero."""
+@dataclass(frozen=True)
+class Hints:
+    """What is known besides the runs.
+
+    positive: (inputs,) marks those that always exceed zero.
+    nodes, weights: each input's distribution, as (nodes, inputs) values with (nodes,) probabilities.
+    log_outputs: whether logarithms of the outputs may be tried.
+    """
+
+    positive: NDArray[np.bool_] | None = None
+    nodes: Array | None = None
+    weights: Array | None = None
+    log_outputs: bool = True
+
+
+NO_HINTS = Hints()
+
+
+def plausible_scales(x: Array, y: Array, hints: Hints) -> list[Scales]:
+    """Plain scales, then logarithmic ones where they apply."""
     plain = Scales(np.zeros(x.shape[1], dtype=bool), log_outputs=False)
-    # A logarithm would tear apart an input that comes close to zero, or a column that does when the rest do not.
-    log_inputs = plain.log_inputs if positive is None else positive & (x.min(axis=0) > 1e-3 * np.median(x, axis=0))
-    log_outputs = bool((y > 0).all())
-    if log_outputs:
-        share = y / y.max(axis=1, keepdims=True)
-        log_outputs = bool((share > 0.05 * np.median(share, axis=0)).all())
-    found = [plain]
-    if log_inputs.any() or log_outputs:
-        found.append(Scales(log_inputs, log_outputs))
-    return found
+    # A logarithm would tear apart an input that comes close to zero.
+    clear = x.min(axis=0) > 1e-3 * np.median(x, axis=0)
+    logs = Scales(
+        plain.log_inputs if hints.positive is None else hints.positive & clear,
+        hints.log_outputs and bool((y > 0).all()),
+    )
+    return [plain, logs] if logs.log_inputs.any() or logs.log_outputs else [plain]
 
 
 def standardised(points: Array) -> tuple[Array, Array, Array]:

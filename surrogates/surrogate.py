@@ -7,7 +7,7 @@ then learnt instead, and their maximum is taken after prediction, which puts the
 
 import json
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +15,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .arrays import Array
+from .coordinates import Coordinate
 from .kinds import Regressor, fit_regressor, load_regressor
+from .scales import Hints
 
 FORMAT = 1
+# On these standard normal values, the trapezoidal rule integrates polynomials of high degree.
+NORMAL_NODES = np.linspace(-10, 10, 401)
 _MOST_PARTS = 24
 # A part that comes this close to the lead in some run may take it between runs.
 _NEAR_LEAD = 0.03
@@ -39,29 +43,56 @@ class Fit:
 
 @dataclass(frozen=True)
 class Recipe:
-    """How to learn `outputs`. `positive` names inputs that always exceed zero; `shared` outputs get one fit."""
+    """How to learn `outputs`.
+
+    positive: the inputs that always exceed zero.
+    shared: whether all outputs get one fit.
+    inputs: the inputs to learn from, if not all.
+    marginals: each input's values at `NORMAL_NODES`, for the kinds that depend on the distributions.
+    coordinates: what to learn from in place of the inputs.
+    """
 
     outputs: Sequence[str]
     kind: str = "kriging"
     positive: Collection[str] = ()
     shared: bool = False
+    inputs: Sequence[str] | None = None
+    marginals: Mapping[str, Array] | None = None
+    coordinates: tuple[Coordinate, ...] = ()
 
     def fit(self, inputs: Mapping[str, Array], columns: Mapping[str, Array]) -> "Surrogate":
-        """Learn from runs given as columns."""
-        x, first = np.unique(np.column_stack(list(inputs.values())), axis=0, return_index=True)
+        """Learn from runs given as columns. Repeated runs are averaged."""
+        names = tuple(self.inputs or inputs)
+        x, same = np.unique(np.column_stack([inputs[name] for name in names]), axis=0, return_inverse=True)
         if len(x) < 3:
             raise ValueError(f"a surrogate needs at least 3 different runs, and there are {len(x)}")
-        positive = np.array([name in self.positive for name in inputs])
+        empty = Surrogate(names, x.min(axis=0), x.max(axis=0), (), self.coordinates)
+        points, hints = empty.points(dict(zip(names, x.T, strict=True))), self._hints(names)
         varying = [name for name in self.outputs if np.ptp(columns[name]) > 1e-13 * np.abs(columns[name]).max()]
         fits = [Fit((name,), float(columns[name][0])) for name in self.outputs if name not in varying]
-        for names in [varying] if self.shared and varying else [[name] for name in varying]:
+        for group in [varying] if self.shared and varying else [[name] for name in varying]:
             y = (
-                np.column_stack([columns[name] for name in names])
-                if len(names) > 1
-                else _leading_parts(names[0], columns)
+                np.column_stack([columns[name] for name in group])
+                if len(group) > 1
+                else _leading_parts(group[0], columns)
             )
-            fits.append(Fit(tuple(names), fit_regressor(self.kind, x, y[first], positive)))
-        return Surrogate(tuple(inputs), x.min(axis=0), x.max(axis=0), tuple(fits))
+            y = (
+                np.column_stack([np.bincount(same.ravel(), column) for column in y.T])
+                / np.bincount(same.ravel())[:, None]
+            )
+            # A part that nears zero while another leads would be wild as a logarithm, and could then take the lead.
+            tame = len(group) > 1 or bool((y > 0.05 * y.max(axis=1, keepdims=True)).all())
+            fits.append(Fit(tuple(group), fit_regressor(self.kind, points, y, replace(hints, log_outputs=tame))))
+        return replace(empty, fits=tuple(fits))
+
+    def _hints(self, names: Sequence[str]) -> Hints:
+        if self.coordinates:
+            return Hints()
+        positive = np.array([name in self.positive for name in names])
+        if self.marginals is None:
+            return Hints(positive)
+        density = np.exp(-(NORMAL_NODES**2) / 2)
+        return Hints(positive, np.column_stack([self.marginals[name] for name in names]), density / density.sum())
 
 
 @dataclass(frozen=True)
@@ -72,6 +103,7 @@ class Surrogate:
     lower: Array
     upper: Array
     fits: tuple[Fit, ...]
+    coordinates: tuple[Coordinate, ...] = ()
 
     @property
     def outputs(self) -> list[str]:
@@ -79,11 +111,17 @@ class Surrogate:
 
     def predict(self, inputs: Mapping[str, Array], outputs: Sequence[str] | None = None) -> dict[str, Array]:
         """The named outputs, or all, for a batch of rows. See `outside` for the rows that are extrapolated."""
-        x, wanted = self._matrix(inputs), self.outputs if outputs is None else outputs
+        x, wanted = self.points(inputs), self.outputs if outputs is None else outputs
         found: dict[str, Array] = {}
         for fit in self.fits:
             found |= fit.predict(x) if set(fit.outputs) & set(wanted) else {}
         return {name: found[name] for name in wanted}
+
+    def points(self, inputs: Mapping[str, Array]) -> Array:
+        """The (rows, columns) matrix that the fits take."""
+        x = self._matrix(inputs)
+        named = dict(zip(self.inputs, x.T, strict=True))
+        return np.array([coordinate.of(named) for coordinate in self.coordinates]).T if self.coordinates else x
 
     def outside(self, inputs: Mapping[str, Array]) -> NDArray[np.bool_]:
         """Which rows have an input beyond the training range."""
@@ -97,6 +135,7 @@ class Surrogate:
             "inputs": list(self.inputs),
             "lower": self.lower.tolist(),
             "upper": self.upper.tolist(),
+            "coordinates": [asdict(coordinate) for coordinate in self.coordinates],
             "fits": [
                 {
                     "outputs": list(fit.outputs),
@@ -119,7 +158,8 @@ class Surrogate:
             )
             for fit in record["fits"]
         )
-        return cls(tuple(record["inputs"]), np.array(record["lower"]), np.array(record["upper"]), fits)
+        coordinates = tuple(Coordinate(**entry) for entry in record["coordinates"])
+        return cls(tuple(record["inputs"]), np.array(record["lower"]), np.array(record["upper"]), fits, coordinates)
 
     def _matrix(self, inputs: Mapping[str, Array]) -> Array:
         return np.array(np.broadcast_arrays(*(np.atleast_1d(inputs[name]) for name in self.inputs)), dtype=float).T

@@ -14,7 +14,7 @@ from ..probability.population import Population
 from ..studies import study_class
 from ..studies.base import Study
 from ..studies.training import SurrogateOptions
-from .inputs import doubts, read_population
+from .inputs import doubts, model_doubts, read_population
 from .options import Count, Options
 from .text import read_text
 
@@ -69,9 +69,9 @@ def load_case(path: str | Path, *, allow_code: bool = False) -> Case:
         with located("surrogate"):
             surrogate = None if tables.surrogate is None else SurrogateOptions.read(tables.surrogate)
         with located("study"):
-            study = study_class(tables.study).read(tables.study, model, population, surrogate)
+            study = study_class(tables.study).read(tables.study, model, population, surrogate, file.parent)
     title = tables.title or file.resolve().parent.name
-    warnings = doubts(tables.inputs, population) + model.doubts(population.nominal())
+    warnings = doubts(tables.inputs, population) + model_doubts(model, population)
     return Case(file, text, title, tables.seed, model, population, surrogate, study, warnings)
 
 

@@ -1,6 +1,7 @@
 """The [inputs] and [correlation] tables: values and distributions, checked against the model's needs."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import CaseError, located, suggestion
-from ..models.base import Input, Model
+from ..models.base import Input, Model, as_rows
 from ..probability.distributions import Distribution, Family, Truncated
 from ..probability.population import Population
 from .distribution_tables import read_distribution
@@ -87,6 +88,16 @@ def doubts(inputs: Mapping[str, Any], population: Population) -> list[str]:
         if isinstance(cov := inputs[name].get("cov"), int | float) and cov > 1:
             found.append(f"{name} has cov = {cov}, which is {cov:.0%} of its mean; {cov}% is written {cov / 100:g}.")
     return found
+
+
+def model_doubts(model: Model, population: Population) -> list[str]:
+    """The model's doubts about the nominal inputs, less those that a wide distribution mostly escapes."""
+    found = model.doubts(population.nominal())
+    if not (found and population.random):
+        return found
+    samples = as_rows(population.complete(population.sample(0, 0, 40)))
+    counts = Counter(doubt for values in samples for doubt in model.doubts(values))
+    return [doubt for doubt in found if counts[doubt] >= 0.9 * len(samples)]
 
 
 def _check_support(distribution: Distribution, spec: Input, unit: str) -> None:

@@ -13,6 +13,7 @@ MODELS = {
     "compact-tension": "fracture.compact_tension:CompactTension",
     "surface-crack": "fracture.surface_crack:SurfaceCrackModel",
     "influence-coefficients": "fracture.influence:InfluenceCoefficients",
+    "crack-growth": "crack_growth.model:CrackGrowth",
     "python": "python_function:PythonFunction",
 }
 

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...solvers.arrays import Array
+from ...surrogates.coordinates import Coordinate
 from ..case.options import Options
 from ..errors import CaseError, suggestion
 from ..results.fields import Fields
@@ -84,12 +85,14 @@ class Model(ABC):
     version: raise it with any change to the numbers, so that stored runs are not reused.
     seconds_per_run: a rough, fixed figure, which sets batch sizes and default sample counts.
     cautions: the text of each caution that `evaluate` may raise.
+    coordinates: what a surrogate should learn from, when exactly the inputs in them are random.
     """
 
     options_class: ClassVar[type[ModelOptions]]
     version: ClassVar[int]
     runs_code: ClassVar[bool] = False
     cautions: ClassVar[Mapping[str, str]] = {}
+    coordinates: ClassVar[tuple[Coordinate, ...]] = ()
 
     seconds_per_run: float
     inputs: dict[str, Input]
@@ -114,6 +117,10 @@ class Model(ABC):
     def doubts(self, values: Mapping[str, float]) -> list[str]:
         """Warnings about nominal inputs that are possible, but more likely a slip."""
         return []
+
+    def answer(self, values: Mapping[str, float], outputs: Mapping[str, float]) -> str | None:
+        """One run's outputs as a sentence in the engineer's words, if the model has its own."""
+        return None
 
     def describe(self, values: Mapping[str, float]) -> list[Section]:
         """What an engineer would want to see of one run besides its outputs."""

@@ -1,6 +1,7 @@
 """A model's inputs taken together: fixed values, and distributions joined by a Gaussian copula."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -40,7 +41,7 @@ class Population:
 
     def complete(self, random: dict[str, Array]) -> dict[str, Array]:
         """Rows of the random inputs with the fixed ones beside them."""
-        rows = len(next(iter(random.values())))
+        rows = max(map(len, random.values()), default=1)
         return {name: np.broadcast_to(value, rows) for name, value in self.fixed.items()} | random
 
     def sample(self, seed: int, start: int, stop: int) -> dict[str, Array]:
@@ -51,9 +52,21 @@ class Population:
         ]
         return self.from_normal(np.hstack(blocks)[:, start % BLOCK :][:, : stop - start].T)
 
-    def with_value(self, name: str, value: float) -> "Population":
-        """The same population with a fixed input changed."""
-        return replace(self, fixed=self.fixed | {name: value})
+    def with_values(self, values: Mapping[str, float]) -> "Population":
+        """The same population with some inputs fixed. The others keep their distributions."""
+        kept = [name not in values for name in self.random]
+        random = {name: distribution for name, distribution in self.random.items() if name not in values}
+        return Population(self.fixed | dict(values), random, self.units, self.correlation[np.ix_(kept, kept)])
+
+    def log_density(self, values: Array) -> Array:
+        """Of (rows, dimension) values of the random inputs, up to a constant; minus infinity where impossible."""
+        scores = np.column_stack([d.to_normal(values[:, k]) for k, d in enumerate(self.random.values())])
+        possible = (np.abs(scores) < 7).all(axis=1)
+        scores[~possible] = 0
+        above, below = self.from_scores(scores + 1e-3), self.from_scores(scores - 1e-3)
+        stretch = sum(np.log(np.maximum(above[name] - below[name], 1e-300)) for name in self.random)
+        independent = scores if self._factor is None else np.linalg.solve(self._factor, scores.T).T
+        return np.where(possible, -(independent**2).sum(axis=1) / 2 - stretch, -np.inf)
 
     @cached_property
     def _factor(self) -> Array | None:

@@ -40,12 +40,18 @@ def draw(chart: Chart) -> bytes:
                     alpha=0.35,
                     label=label,
                 )
-            else:
+            elif series.style != "band":
                 axes.plot(
                     series.x, series.y, _STYLES[series.style], color=colour, linewidth=1.4, markersize=3.5, label=label
                 )
             if series.band is not None:
-                axes.fill_between(series.x, *series.band, color=colour, alpha=0.2, linewidth=0)
+                axes.fill_between(
+                    series.x,
+                    *series.band,
+                    color=colour,
+                    linewidth=0,
+                    **({"label": label} if series.style == "band" else {"alpha": 0.2}),
+                )
         axes.set(xlabel=_literal(chart.x_label), ylabel=_literal(chart.y_label))
         axes.set_title(_literal(chart.title), loc="left", fontsize=10.5, fontweight="bold")
         if chart.log_x:
@@ -54,6 +60,8 @@ def draw(chart: Chart) -> bytes:
             axes.set_yscale("log")
         if chart.reverse_x:
             axes.invert_xaxis()
+        if chart.x_limits:
+            axes.set_xlim(chart.x_limits)
         if chart.y_limits:
             axes.set_ylim(chart.y_limits)
         axes.grid(color="#e4e4e4", linewidth=0.6)

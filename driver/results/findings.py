@@ -32,7 +32,7 @@ class Series:
     label: str
     x: Array
     y: Array
-    style: Literal["line", "points", "line and points", "bars", "guide"] = "line"
+    style: Literal["line", "points", "line and points", "bars", "guide", "band"] = "line"
     band: tuple[Array, Array] | None = None
 
 
@@ -45,6 +45,7 @@ class Chart:
     log_x: bool = False
     log_y: bool = False
     reverse_x: bool = False
+    x_limits: tuple[float, float] | None = None
     y_limits: tuple[float, float] | None = None
 
 
@@ -72,6 +73,11 @@ class Findings:
 
 def heading(name: str, unit: str | None) -> str:
     return f"{name} [{unit}]" if unit else name
+
+
+def rounded(count: float) -> str:
+    """A large count to three figures, for a sentence."""
+    return f"{float(f'{count:.3g}'):,.0f}"
 
 
 def shown(cell: Cell) -> str:

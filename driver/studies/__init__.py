@@ -12,6 +12,7 @@ STUDIES = {
     "sweep": "sweep:Sweep",
     "surrogate": "surrogate:SurrogateStudy",
     "failure-rate": "failure_rate.study:FailureRate",
+    "prognosis": "prognosis.study:PrognosisStudy",
 }
 
 

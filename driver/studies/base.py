@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from ..case.options import Options
@@ -21,18 +22,31 @@ class Study(ABC):
     """Its constructor checks all that can be checked without solving."""
 
     options_class: ClassVar[type[StudyOptions]]
+    # Whether the report also shows the run at `shown_inputs`.
+    describes_a_run: ClassVar[bool] = True
 
     def __init__(
-        self, options: StudyOptions, model: Model, population: Population, surrogate: SurrogateOptions | None
+        self,
+        options: StudyOptions,
+        model: Model,
+        population: Population,
+        surrogate: SurrogateOptions | None,
+        directory: Path,
     ) -> None:
         self.options, self.model, self.population, self.surrogate = options, model, population, surrogate
+        self.directory = directory
         self.prepare()
 
     @classmethod
     def read(
-        cls, table: Mapping[str, Any], model: Model, population: Population, surrogate: SurrogateOptions | None
+        cls,
+        table: Mapping[str, Any],
+        model: Model,
+        population: Population,
+        surrogate: SurrogateOptions | None,
+        directory: Path,
     ) -> Self:
-        return cls(cls.options_class.read(table), model, population, surrogate)
+        return cls(cls.options_class.read(table), model, population, surrogate, directory)
 
     def prepare(self) -> None:  # noqa: B027
         """Check the options against the model and its inputs."""

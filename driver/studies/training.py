@@ -100,7 +100,8 @@ def recipe(options: SurrogateOptions, model: Model, population: Population, outp
     positive = [
         n for n, d in population.random.items() if model.inputs[n].above >= 0 or d.from_normal(np.array(-30.0)) >= 0
     ]
-    return Recipe(outputs, options.kind, positive, options.shared)
+    fitting = {name for coordinate in model.coordinates for name in coordinate.powers} == population.random.keys()
+    return Recipe(outputs, options.kind, positive, options.shared, coordinates=model.coordinates if fitting else ())
 
 
 def keep_surrogate(campaign: Campaign, surrogate: Surrogate) -> None:

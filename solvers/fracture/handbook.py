@@ -56,14 +56,14 @@ def higher_coefficients(g0: Array, g1: Array, shape_factor: Scalar, point: str) 
 class CoefficientTable:
     """G0 and G1 as polynomials in 2 angle / pi, on a full grid of t/Ri, a/c and a/t.
 
-    Rows are (t/Ri, a/c, a/t, 0 or 1, A0 ... A6). Interpolation is linear in t/Ri, log(a/c) and a/t.
+    Rows are (t/Ri, a/c, a/t, 0 or 1, A0 ... A6). Interpolation is linear in each ratio.
     """
 
     def __init__(self, rows: Array) -> None:
         if not len(rows) or not np.isin(rows[:, 3], (0, 1)).all() or (rows[:, 1] <= 0).any():
             raise ValueError("the table needs rows, each with G as 0 or 1 and a positive a_c")
         axes, places = zip(*(np.unique(column, return_inverse=True) for column in rows.T[:3]), strict=True)
-        self._axes = [axes[0], np.log(axes[1]), axes[2]]
+        self._axes = axes
         self.range = {
             name: (float(axis[0]), float(axis[-1])) for name, axis in zip(("t/Ri", "a/c", "a/t"), axes, strict=True)
         }
@@ -91,11 +91,8 @@ class CoefficientTable:
         return np.vstack([g0, g1, ends["surface"][2:] * (1 - share) + ends["deepest"][2:] * share])
 
     def _interpolate(self, values: Array, crack: SurfaceCrack) -> Array:
-        thinness, shape, depth = np.broadcast_arrays(*map(np.atleast_1d, crack.ratios().values()))
-        places = [
-            np.interp(x, axis, np.arange(len(axis)))
-            for x, axis in zip((thinness, np.log(shape), depth), self._axes, strict=True)
-        ]
+        ratios = np.broadcast_arrays(*map(np.atleast_1d, crack.ratios().values()))
+        places = [np.interp(x, axis, np.arange(len(axis))) for x, axis in zip(ratios, self._axes, strict=True)]
         sides = [[(np.floor(at).astype(int), 1 - at % 1), (np.ceil(at).astype(int), at % 1)] for at in places]
         return np.asarray(
             sum((u * v * w)[:, None, None] * values[i, j, k] for (i, u), (j, v), (k, w) in product(*sides))

@@ -8,10 +8,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..arrays import Array
-from ..scales import Scales, plausible_scales, standardised
+from ..scales import NO_HINTS, Hints, Scales, plausible_scales, standardised
 from .kernels import GAUSSIAN, correlation, stretch
 from .likelihood import THETA_BOUNDS, Hyperparameters, most_likely
 
@@ -30,11 +29,11 @@ class Kriging:
     weights: Array
 
     @classmethod
-    def fit(cls, x: Array, y: Array, *, positive: NDArray[np.bool_] | None = None, kernel: str = GAUSSIAN) -> "Kriging":
+    def fit(cls, x: Array, y: Array, hints: Hints = NO_HINTS, *, kernel: str = GAUSSIAN) -> "Kriging":
         """Fit by maximum likelihood, on logarithms if that is likelier. `kernel` is one of SMT's names."""
         fits = [
             (scales, most_likely(standardised(scales.inputs(x))[0], scales.outputs(y), kernel))
-            for scales in plausible_scales(x, y, positive)
+            for scales in plausible_scales(x, y, hints)
         ]
         return cls.solve(x, y, *min(fits, key=lambda fit: fit[1].deviance + fit[0].jacobian(y)))
 

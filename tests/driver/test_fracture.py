@@ -24,13 +24,13 @@ def crack(side, thinness, shape, depth):
 
 
 def write_table(path, skip=0):
-    """A synthetic table with G0 linear in t/Ri, log(a/c) and a/t, and G1 0.6 of it at the deepest point."""
+    """A synthetic table with G0 linear in t/Ri, a/c and a/t, and G1 0.6 of it at the deepest point."""
     rows = [
         f"{t},{s},{d},{g},{share[0] * g0},{(share[1] - share[0]) * g0},0,0,0,0,0"
         for t in (0.01, 0.1)
         for s in (0.25, 1)
         for d in (0.2, 0.8)
-        for g0 in [1 + t + 0.1 * math.log(s) + d / 2]
+        for g0 in [1 + t + 0.1 * s + d / 2]
         for g, share in enumerate([(0.8, 1), (0.15, 0.6)])
     ]
     path.write_text("\n".join(["t_Ri,a_c,a_t,G,A0,A1,A2,A3,A4,A5,A6", *rows[skip:]]))
@@ -82,7 +82,7 @@ def test_a_users_table_is_interpolated_and_put_into_the_api_formula(shipped):
     directory = shipped("surface-crack", TABLE)
     write_table(directory / "t.csv")
     values = run(directory)["values"]
-    g0 = 1 + 6.35 / 146.05 + 0.1 * math.log(1 / 3) + 0.25
+    g0 = 1 + 6.35 / 146.05 + 0.1 / 3 + 0.25
     assert [values["G0_deepest"], values["G1_surface"]] == pytest.approx([g0, 0.15 * g0])
 
     # Bartaula (2022), Annex C and Eq. 3-3.

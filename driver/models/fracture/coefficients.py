@@ -48,11 +48,18 @@ class Coefficients(ABC):
     def identity(self) -> Any:
         """What decides the numbers."""
 
-    def conflicts(self, crack: SurfaceCrack) -> list[Conflict]:
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self)) and other.identity() == self.identity()
+
+    def __hash__(self) -> int:
+        return hash(self.identity())
+
+    def conflicts(self, crack: SurfaceCrack, ranges: dict[str, tuple[float, float]] | None = None) -> list[Conflict]:
+        """Against the source's own range, unless `ranges` stretches it."""
         ratios = {name: np.atleast_1d(ratio) for name, ratio in crack.ratios().items()}
         through = ratios["a/t"] >= 1
         found = [Conflict("crack_depth", "reaches through the wall; it must be less than wall_thickness", through)]
-        for name, (low, high) in self.range.items():
+        for name, (low, high) in (ranges or self.range).items():
             beyond = outside(ratios[name], (low, high)) & ~through
             value = f" of {ratios[name][0]:.3g}," if len(beyond) == 1 else ""
             message = (

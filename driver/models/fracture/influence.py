@@ -8,6 +8,7 @@ from typing import ClassVar, get_args
 import numpy as np
 
 from ....solvers.fracture.geometry import POWERS, RANGE, Side, SurfaceCrack, outside
+from ....surrogates.coordinates import Coordinate
 from ..base import CAUTION, Columns, Conflict, Input, Model, ModelOptions, Output, as_columns, as_rows
 from .coefficients import POINTS, RATIOS, SOLVER_VERSION, FromFiniteElements, smooth_name
 from .inputs import ELASTIC, MESH
@@ -18,6 +19,13 @@ class InfluenceCoefficients(Model):
     options_class = ModelOptions
     version = SOLVER_VERSION
     cautions: ClassVar[Mapping[str, str]] = {"spread": SPREAD_CAUTION}
+    # The first is the shell's bulging parameter, c / sqrt(Ri t); deep cracks go by their ligament.
+    coordinates = (
+        Coordinate({"a_over_t": 1, "a_over_c": -1, "t_over_ri": 0.5}, "log(1 + p)"),
+        Coordinate({"a_over_c": 1}, "log(p)"),
+        Coordinate({"a_over_t": 1}, "log(1 - p)"),
+        Coordinate({"t_over_ri": 0.5}),
+    )
 
     def __init__(self, options: ModelOptions, given: Sequence[str], directory: Path) -> None:
         super().__init__(options, given, directory)

@@ -112,7 +112,7 @@ class LaminatedPipe(Model):
 
     def doubts(self, values: Mapping[str, float]) -> list[str]:
         thickness = sum(ply.thickness for ply in self.wall.build(values))
-        thick = [f"The wall, {thickness:.4g} mm, is thicker than the bore; check the units."]
+        thick = ["The wall is thicker than the bore; check the units."]
         return self.wall.doubts(values) + (thick if thickness > values["inner_diameter"] else [])
 
     def evaluate(self, rows: Columns) -> Columns:

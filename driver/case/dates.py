@@ -1,0 +1,121 @@
+"""Dates and times as records spell them, turned into seconds since 1970.
+
+Year first, or a month by name, is clear. Otherwise the order of day and month must follow from the column
+itself, or be stated: it is never guessed.
+"""
+
+import re
+import warnings
+from collections.abc import Sequence
+from datetime import UTC, date, datetime, timedelta
+
+import numpy as np
+
+from ...solvers.arrays import Array
+from ..errors import CaseError
+
+DAY = 86_400.0
+YEAR = 365.25 * DAY
+
+_EPOCH = date(1970, 1, 1)
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_TIME = re.compile(
+    r"(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?\s*(?:z|utc|gmt)?(?:([-+])(\d\d):?(\d\d)?)?",
+    re.IGNORECASE,
+)
+# Spreadsheets count days from here. The bounds are 1927 and 2118.
+_SERIAL_EPOCH, _SERIALS = date(1899, 12, 30), (10_000, 80_000)
+
+
+class UnreadableError(ValueError):
+    """A cell that is no date or time. Its text is the argument."""
+
+
+def seconds_of(day: date) -> float:
+    """A date, or a date and time; one with no zone is taken as it stands."""
+    if isinstance(day, datetime):
+        return day.replace(tzinfo=day.tzinfo or UTC).timestamp()
+    return (day - _EPOCH).days * DAY
+
+
+def date_text(seconds: float) -> str:
+    """The ISO date, or words for one that no calendar holds."""
+    if not -1e10 < seconds < 1e11:
+        return "never" if seconds > 0 else "-"
+    return (_EPOCH + timedelta(seconds // DAY)).isoformat()
+
+
+def parse_moments(cells: Sequence[str], day_first: bool | None) -> Array:
+    """Dates, each with or without a time. An empty cell gives NaN."""
+    if re.match(r"\d{4}-\d\d-\d\d", next((cell for cell in cells if cell), "")):
+        try:
+            with warnings.catch_warnings():
+                # numpy applies a zone's offset, and warns that it keeps no zone.
+                warnings.simplefilter("ignore")
+                moments = np.array(cells, dtype="datetime64[ms]")
+            if all(len(cell) >= 10 for cell in cells if cell):
+                return np.where(np.isnat(moments), np.nan, moments.astype(np.int64) / 1000)
+        except ValueError:
+            pass
+    cuts = [_time_starts(cell) for cell in cells]
+    days = [cell[:cut] for cell, cut in zip(cells, cuts, strict=True)]
+    known = _parse_days(list(dict.fromkeys(days)), day_first)
+    times = parse_times([cell[cut:] for cell, cut in zip(cells, cuts, strict=True)])
+    return np.asarray(np.array([known[day] for day in days]) + np.nan_to_num(times))
+
+
+def parse_times(cells: Sequence[str]) -> Array:
+    """Times of day in seconds, less any zone's offset. An empty cell gives NaN."""
+    known = {"": np.nan}
+    for cell in set(cells) - {""}:
+        found = _TIME.fullmatch(cell)
+        if not found or int(found[1]) > (12 if found[4] else 24) or int(found[2]) > 59:
+            raise UnreadableError(cell)
+        hour = int(found[1]) % 12 + 12 * (found[4].lower() == "p") if found[4] else int(found[1])
+        offset = int(f"{found[5]}1") * (60 * int(found[6]) + int(found[7] or 0)) if found[5] else 0
+        known[cell] = 3600 * hour + 60 * (int(found[2]) - offset) + float((found[3] or "0").replace(",", "."))
+    return np.array([known[cell] for cell in cells])
+
+
+def _time_starts(cell: str) -> int:
+    colon = cell.find(":")
+    return len(cell) if colon < 1 else colon - 2 if colon > 1 and cell[colon - 2].isdigit() else colon - 1
+
+
+def _parse_days(cells: list[str], day_first: bool | None) -> dict[str, float]:
+    known, unordered = {"": np.nan}, {}
+    for cell in filter(None, cells):
+        text = re.sub(r"(?<=\d)(st|nd|rd|th|t)\b|\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|\b(at|of)\b", " ", cell.lower())
+        numbers, words = re.findall(r"[0-9]+", text), re.findall(r"[^\W\d]+", text)
+        if re.fullmatch(r"[0-9]{5}(\.[0-9]+)?", text) and _SERIALS[0] < float(text) < _SERIALS[1]:
+            known[cell] = seconds_of(_SERIAL_EPOCH) + round(float(text) * DAY)
+        elif len(words) == 1 and words[0][:3] in _MONTHS and len(numbers) == 2:
+            day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
+            known[cell] = _day(cell, year, _MONTHS.index(words[0][:3]) + 1, int(day))
+        elif not words and len(numbers) == 1 and len(numbers[0]) == 8:
+            known[cell] = _day(cell, numbers[0][:4], int(numbers[0][4:6]), int(numbers[0][6:]))
+        elif words or len(numbers) != 3:
+            raise UnreadableError(cell)
+        elif len(numbers[0]) == 4:
+            known[cell] = _day(cell, numbers[0], int(numbers[1]), int(numbers[2]))
+        else:
+            unordered[cell] = (int(numbers[0]), int(numbers[1]), numbers[2])
+    if day_first is None and unordered:
+        evidence = {first > 12 for first, second, _ in unordered.values() if max(first, second) > 12}
+        doubtful = next((cell for cell, (first, second, _) in unordered.items() if first != second), None)
+        if len(evidence) != 1 and doubtful:
+            raise CaseError(
+                f"'{doubtful.strip()}' may be day or month first; give day_first = true or false under [model]"
+            )
+        day_first = True in evidence
+    for cell, (first, second, year) in unordered.items():
+        known[cell] = _day(cell, year, *((second, first) if day_first else (first, second)))
+    return known
+
+
+def _day(cell: str, year: str, month: int, day: int) -> float:
+    try:
+        full = {2: int(year) + (2000 if int(year) < 70 else 1900), 4: int(year)}[len(year)]
+        return seconds_of(date(full, month, day))
+    except (KeyError, ValueError, OverflowError) as error:
+        raise UnreadableError(cell) from error

@@ -1,0 +1,253 @@
+"""Fatigue growth of a crack in a pipe or a test specimen, to the end of its life."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from ....solvers.arrays import Array
+from ....solvers.fatigue import Body, FatigueCrack, Limits, Paris, Spectrum, grow
+from ....solvers.fatigue.assessment import OUT_OF_RANGE
+from ....solvers.fatigue.integration import Growth
+from ...case.dates import YEAR, seconds_of
+from ...case.pressure_log import Clock, LogSettings, PressureLog, read_pressure_log
+from ...case.units import parse_quantity, parse_unit
+from ...errors import CaseError, located
+from ...results.findings import Section
+from ..base import CAUTION, Columns, Conflict, Input, Model, ModelOptions, Output, as_columns, row_count, select
+from ..fracture.inputs import K_UNIT
+from ..user_code import digest
+from .description import describe_growth, describe_log, life_sentence
+from .geometries import GEOMETRIES, Geometry
+
+# Pipe steels grow by 3e-5 to 3e-4 mm a cycle at 20 MPa sqrt(m), and light alloys ten times faster.
+_TYPICAL_K = 20 * math.sqrt(1000)
+_LEAST_RATE = 8e-6
+_BATCH = 2_000
+
+_INPUTS = {
+    "log_paris_c": Input("", "the natural logarithm of Paris' C", above=-100, below=0),
+    "paris_m": Input("", "Paris' exponent", above=0, below=20),
+    "threshold": Input(K_UNIT, "the range of K below which nothing grows", required=False, above=-1e-300),
+    "walker_exponent": Input("", "Walker's gamma; 1 ignores the stress ratio", required=False, above=0, below=1.5),
+    "final_depth": Input("mm", "the depth at which life ends", required=False, above=0),
+    "toughness": Input(K_UNIT, "the K at which life ends", required=False, above=0),
+    "yield_strength": Input("MPa", "judges the toughness on the assessment diagram", required=False, above=0),
+    "tensile_strength": Input("MPa", "sets the diagram's cut-off at the flow stress", required=False, above=0),
+}
+
+
+class GrowthOptions(ModelOptions):
+    geometry: Literal["pipe-external", "pipe-internal", "compact-tension", "middle-tension"] = Field(
+        description='The cracked body: "pipe-external", "pipe-internal", "compact-tension" or "middle-tension".'
+    )
+    method: Literal["surrogate", "table", "fem", "astm"] | None = Field(None, description="Where K comes from.")
+    table: str | None = Field(None, description='Your API 579 table, for method = "table".')
+    surrogate: str | None = Field(None, description="A surrogate.json to use in place of the shipped one.")
+    growth: Literal["depth", "depth-and-length"] = Field("depth-and-length", description="What grows in a pipe.")
+    paris_rate_unit: str = Field("mm/cycle", description="The unit of growth for which C holds.")
+    paris_k_unit: str = Field(K_UNIT, description="The unit of K for which C holds.")
+    pressure_log: str | None = Field(None, description="A time-stamped record, in place of pressure_range.")
+    sensor: str | None = Field(None, description="Which of the record's sensors is at the crack.")
+    log_gap: str | None = Field(None, description='Readings further apart than this, like "6 h", have a gap between.')
+    start_date: date | None = Field(None, strict=False, description="When the crack has its given size: cycle zero.")
+    day_first: bool | None = Field(None, description="Whether 01/02/2020 in the case's tables is in February.")
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark of the case's tables.")
+
+
+class CrackGrowth(Model):
+    options_class = GrowthOptions
+    version = 1
+    options: GrowthOptions
+    cautions: ClassVar[Mapping[str, str]] = {
+        "range": "Life ends where the K solution does, before any limit of yours; the true life is a little longer.",
+        "shape": "The crack's proportions leave the range of the K solution, which is extrapolated there.",
+        "failed": "The crack is at or past its limit from the start, so its life is zero.",
+        "arrest": "The range of K is, or falls, below the threshold: the crack stops, and its life is infinite.",
+    }
+
+    def __init__(self, options: GrowthOptions, given: Sequence[str], directory: Path) -> None:
+        super().__init__(options, given, directory)
+        self.geometry: Geometry = GEOMETRIES[options.geometry](options, directory)
+        self.seconds_per_run = self.geometry.seconds_per_run
+        with located("paris_rate_unit"):
+            self._log_rate_unit = math.log(parse_unit(options.paris_rate_unit, "mm").scale)
+        with located("paris_k_unit"):
+            self._log_k_unit = math.log(parse_unit(options.paris_k_unit, K_UNIT).scale)
+        self.log, self._log_digest = self._read_log(directory)
+
+        load, unit = self.geometry.load, self.geometry.load_unit
+        self.inputs = self.geometry.inputs | _INPUTS
+        self.inputs[f"max_{load}"] = Input(
+            unit, "what the limits are judged under; the peak if left out", required=False, above=0
+        )
+        if self.log is None:
+            self.inputs[f"{load}_range"] = Input(unit, f"the greatest {load} of a cycle less the least", above=0)
+            self.inputs["stress_ratio"] = Input("", "the least load over the greatest", 0.0, below=1)
+            self.inputs["cycles_per_year"] = Input("", "relates cycles to years and dates", required=False, above=0)
+        else:
+            self.inputs["pressure_factor"] = Input(
+                "", "the pressure at the crack over that in the record", 1.0, above=0
+            )
+        self.timed = self.log is not None or "cycles_per_year" in given
+        if options.start_date and not self.timed:
+            raise CaseError("needs a pressure_log, or cycles_per_year under [inputs]; add one", "start_date")
+        self._peak_unknown = self.log is None and not {"stress_ratio", f"max_{load}"} & set(given)
+
+        self.outputs = {"life": Output("cycles", "from the given size to the end of life")}
+        if self.timed:
+            self.outputs["life_years"] = Output("", "the same in years")
+        self.outputs["end_depth"] = Output("mm", "at the end of life", on_request=True)
+        if "crack_half_length" in self.inputs:
+            self.outputs["end_half_length"] = Output("mm", "at the end of life", on_request=True)
+        self.outputs["ending"] = Output("", "0 arrest, 1 depth, 2 toughness, 3 diagram, 4 range of K", on_request=True)
+        self._last: tuple[bytes, Growth] | None = None
+
+    def _read_log(self, directory: Path) -> tuple[PressureLog | None, str]:
+        options = self.options
+        if options.pressure_log is None:
+            for key in options.model_fields_set & {"sensor", "log_gap"}:
+                raise CaseError("applies to a pressure_log only; remove it", key)
+            return None, ""
+        if self.geometry.load != "pressure":
+            raise CaseError("applies to a pipe only; remove it", "pressure_log")
+        file = directory / options.pressure_log
+        if not file.is_file():
+            raise CaseError(f"there is no file {file}; the path starts at the case's folder", "pressure_log")
+        with located("log_gap"):
+            gap = None if options.log_gap is None else parse_quantity(options.log_gap, "s")[0]
+        contents = digest([file])
+        return read_pressure_log(
+            file, LogSettings(options.sensor, options.day_first, options.decimal, gap), contents
+        ), contents
+
+    def identity(self) -> dict[str, Any]:
+        return super().identity() | {"source": self.geometry.identity(), "log": self._log_digest}
+
+    def unknown_input(self, name: str) -> str:
+        if self.log is not None and name in ("pressure_range", "stress_ratio", "cycles_per_year"):
+            return "follows from the pressure_log; remove one of the two"
+        if name.lower() in ("paris_c", "c"):
+            return "give its natural logarithm as log_paris_c, and its units under [model] if they are not mm and MPa"
+        return super().unknown_input(name)
+
+    def conflicts(self, rows: Columns) -> list[Conflict]:
+        found = self.geometry.conflicts(rows)
+        everywhere = np.ones(row_count(rows), dtype=bool)
+        for name, needed in (("yield_strength", "toughness"), ("tensile_strength", "yield_strength")):
+            if name in rows and needed not in rows:
+                found.append(
+                    Conflict(name, f"is for the assessment diagram, which also needs {needed}; add it", everywhere)
+                )
+        if "tensile_strength" in rows and "yield_strength" in rows:
+            weak = rows["tensile_strength"] < rows["yield_strength"]
+            found.append(Conflict("tensile_strength", "must be at least yield_strength", weak))
+        return found
+
+    def doubts(self, values: Mapping[str, float]) -> list[str]:
+        law = self._law(as_columns([values]))
+        found = list(self.log.warnings) if self.log else []
+        if not _LEAST_RATE < np.exp(law.log_c + law.m * math.log(_TYPICAL_K)).item() < self.geometry.greatest_rate:
+            found.append(
+                f"The Paris constants give an unusual rate: at 20 MPa*m^0.5 it is outside {_LEAST_RATE:g} to "
+                f"{self.geometry.greatest_rate:g} mm/cycle. They are read as a natural logarithm, for "
+                f"{self.options.paris_rate_unit} and {self.options.paris_k_unit}; see paris_rate_unit and paris_k_unit."
+            )
+        if self._peak_unknown and values.keys() & {"toughness", "walker_exponent"}:
+            found.append(f"Cycles are taken to start from zero. If not, give stress_ratio or max_{self.geometry.load}.")
+        return found
+
+    def crack(self, rows: Columns, *, tabulated_at: Mapping[str, float] | None = None) -> FatigueCrack:
+        """The batch as the solver takes it. With `tabulated_at`, K comes from a quick grid made for those inputs."""
+        greatest = rows.get(f"max_{self.geometry.load}")
+        if self.log is None:
+            load_range = rows[f"{self.geometry.load}_range"]
+            ratio = rows["stress_ratio"]
+            if greatest is not None:
+                ratio = np.where(ratio == 0, 1 - load_range / greatest, ratio)
+            spectrum = Spectrum.constant(load_range, ratio)
+        else:
+            spectrum = (self.log.by_peak if "walker_exponent" in rows else self.log.spectrum).scaled(
+                rows["pressure_factor"]
+            )
+            greatest = self.log.greatest * rows["pressure_factor"] if greatest is None else greatest
+        limits = Limits(**{name: rows[name] for name in ("final_depth", "toughness", "yield_strength") if name in rows})
+        if "tensile_strength" in rows:
+            limits = replace(limits, most_load_ratio=(1 + rows["tensile_strength"] / rows["yield_strength"]) / 2)
+        body: Body = self.geometry.body(rows, tabulated_at)
+        return FatigueCrack(
+            body=body,
+            law=self._law(rows),
+            spectrum=spectrum,
+            depth=rows["crack_depth"],
+            half_length=rows.get("crack_half_length", 1.0),
+            lengthens=self.options.growth == "depth-and-length",
+            limits=limits,
+            greatest_load=greatest,
+        )
+
+    def clock(self, values: Mapping[str, float]) -> Clock | None:
+        return self.log.clock if self.log else Clock.steady(values["cycles_per_year"]) if self.timed else None
+
+    def start(self) -> float | None:
+        """Cycle zero in seconds since 1970, if it has a date: as stated, or else at the end of the record."""
+        return seconds_of(self.options.start_date) if self.options.start_date else self.log.end if self.log else None
+
+    def evaluate(self, rows: Columns) -> Columns:
+        size = 1 if self.geometry.meshed else _BATCH
+        batches = [self._evaluate(select(rows, slice(at, at + size))) for at in range(0, row_count(rows), size)]
+        return {name: np.concatenate([batch[name] for batch in batches]) for name in batches[0]}
+
+    def answer(self, values: Mapping[str, float], outputs: Mapping[str, float]) -> str:
+        return life_sentence(outputs, self.start())
+
+    def describe(self, values: Mapping[str, float]) -> list[Section]:
+        rows = as_columns([values])
+        crack = self.crack(rows)
+        growth = self._grow(rows) if self.geometry.meshed else grow(crack, longest_step=0.04)
+        sections = [
+            describe_growth(
+                crack, growth, self._years(rows, growth.life), self.start(), cheap_k=not self.geometry.meshed
+            )
+        ]
+        return sections + ([describe_log(self.log)] if self.log else [])
+
+    def _law(self, rows: Columns) -> Paris:
+        log_c = rows["log_paris_c"] + self._log_rate_unit - rows["paris_m"] * self._log_k_unit
+        return Paris(log_c, rows["paris_m"], rows.get("threshold", 0.0), rows.get("walker_exponent", 1.0))
+
+    def _grow(self, rows: Columns) -> Growth:
+        """The last growth is kept, since the report asks again for one that may have cost dozens of meshes."""
+        key = np.array([rows[name] for name in sorted(rows)]).tobytes()
+        if not self.geometry.meshed:
+            return grow(self.crack(rows))
+        if self._last is None or self._last[0] != key:
+            # Remeshing moves K by about 0.05%, so a tighter tolerance would chase noise.
+            self._last = key, grow(self.crack(rows), tolerance=2e-3, longest_step=0.8)
+        return self._last[1]
+
+    def _years(self, rows: Columns, life: Array) -> Array | None:
+        if self.log is None:
+            return life / rows["cycles_per_year"] if self.timed else None
+        start = self.start() or 0.0
+        return np.asarray((self.log.clock.after(start, life) - start) / YEAR)
+
+    def _evaluate(self, rows: Columns) -> Columns:
+        growth = self._grow(rows)
+        columns = {"life": growth.life, "end_depth": growth.final_size[0], "ending": growth.ending.astype(float)}
+        if (years := self._years(rows, growth.life)) is not None:
+            columns["life_years"] = years
+        if "end_half_length" in self.outputs:
+            columns["end_half_length"] = growth.final_size[1]
+        flags = {
+            "range": growth.ending == OUT_OF_RANGE,
+            "shape": self.geometry.extrapolated(rows, growth.path[:, 0], growth.path[:, 1]).any(axis=0),
+            "failed": growth.life == 0,
+            "arrest": np.isinf(growth.life),
+        }
+        return columns | {CAUTION + name: flag.astype(float) for name, flag in flags.items()}

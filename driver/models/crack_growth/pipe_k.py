@@ -1,0 +1,74 @@
+"""A growing pipe crack's K per unit pressure, from any source of influence coefficients."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ....solvers.arrays import Array, Scalar
+from ....solvers.fracture.geometry import Side, SurfaceCrack
+from ..fracture.coefficients import POINTS, Coefficients
+
+# Cracks longer than the source's range are followed down to this a/c, on the power law at the range's end.
+LEAST_SHAPE = 0.01
+_SECOND_POINT = 1.3
+_GRID = (160, 120)
+
+
+@dataclass(frozen=True)
+class PipeK:
+    source: Coefficients
+    side: Side
+
+    def factors(self, thinness: Scalar, shape: Array, depth: Array) -> Array:
+        """The (2, rows) K / (pressure Ri / t sqrt(pi a)) at t/Ri, a/c and a/t. Other ratios are held within range."""
+        least = self.source.range["a/c"][0]
+        found = self._within_range(thinness, shape, depth)
+        if (long := shape < least * (1 - 1e-6)).any():
+            some = [np.broadcast_to(ratio, shape.shape)[long] for ratio in (thinness, _SECOND_POINT * least, depth)]
+            power = np.log(self._within_range(*some) / found[:, long]) / np.log(_SECOND_POINT)
+            found[:, long] *= (shape[long] / least) ** power
+        return found
+
+    def exact(self, inner_diameter: Scalar, t: Scalar) -> Callable[[Array, Array], Array]:
+        return lambda a, c: (
+            self.factors(2 * t / inner_diameter, a / c, a / t) * (inner_diameter / (2 * t) * np.sqrt(np.pi * a))
+        )
+
+    def tabulated(self, inner_diameter: Scalar, t: Scalar, thinness: float) -> Callable[[Array, Array], Array]:
+        """The same to 0.05% and ten times faster, from a grid for pipes whose t/Ri is near `thinness`."""
+        table = _grid(self, thinness)
+        shapes, depths = np.log([LEAST_SHAPE, self.source.range["a/c"][1]]), self.source.range["a/t"]
+
+        def unit_k(a: Array, c: Array) -> Array:
+            x = np.clip((np.log(a / c) - shapes[0]) * ((_GRID[0] - 1) / np.ptp(shapes)), 0, _GRID[0] - 1.000001)
+            y = np.clip((a / t - depths[0]) * ((_GRID[1] - 1) / np.ptp(depths)), 0, _GRID[1] - 1.000001)
+            i, j = x.astype(int), y.astype(int)
+            corner, by_x, by_y, by_both = table.take(i * (_GRID[1] - 1) + j, axis=2)
+            x, y = x - i, y - j
+            return np.asarray(
+                (corner + x * by_x + y * (by_y + x * by_both)) * (inner_diameter / (2 * t) * np.sqrt(np.pi * a))
+            )
+
+        return unit_k
+
+    def _within_range(self, thinness: Scalar, shape: Array, depth: Array) -> Array:
+        ratios = zip((thinness, shape, depth), self.source.range.values(), strict=True)
+        thinness, shape, depth = (np.clip(ratio, *bounds) for ratio, bounds in ratios)
+        crack = SurfaceCrack(
+            inner_diameter=2 / thinness, wall_thickness=1.0, depth=depth, half_length=depth / shape, side=self.side
+        )
+        coefficients, stress = self.source.at(crack), crack.pressure_stress()
+        sums = [(stress * coefficients[point]).sum(axis=0) for point in POINTS]
+        return np.asarray(sums * (thinness / np.sqrt(crack.shape_factor())))
+
+
+@lru_cache(maxsize=16)
+def _grid(pipe: PipeK, thinness: float) -> Array:
+    """The (4, 2, cells) coefficients of bilinear interpolation."""
+    shapes = np.geomspace(LEAST_SHAPE, pipe.source.range["a/c"][1], _GRID[0])
+    shape, depth = np.meshgrid(shapes, np.linspace(*pipe.source.range["a/t"], _GRID[1]), indexing="ij")
+    f = pipe.factors(thinness, shape.ravel(), depth.ravel()).reshape(2, *_GRID)
+    by_x, by_y = np.diff(f, axis=1), np.diff(f, axis=2)
+    return np.array([f[:, :-1, :-1], by_x[:, :, :-1], by_y[:, :-1], np.diff(by_x, axis=2)]).reshape(4, 2, -1)

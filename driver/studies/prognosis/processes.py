@@ -1,0 +1,125 @@
+"""A crack as the particle filter sees it: the default process with scatter in growth rate, and the thesis's."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ....solvers.arrays import Array
+from ....solvers.fatigue.paths import Paths, RateScatter, trace
+from ...errors import RunError
+from ...models.base import Columns
+from ...models.crack_growth.model import CrackGrowth
+from ...probability.particle_filter import Particles, Process, Reading
+from ...probability.population import Population
+from ...probability.static_process import StaticProcess
+
+SIZES = ("crack_depth", "crack_half_length")
+# One reading in a thousand is taken to be wild, with ten times the tool's error, so that none can wreck the fit.
+_WILD_SHARE, _WILD_WIDTH = 1e-3, 10.0
+
+
+class CrackProcess(Process):
+    """Particles hold their random inputs as the first columns of "parameters", and their whole `Paths`."""
+
+    def __init__(self, model: CrackGrowth, population: Population, errors: Array) -> None:
+        """`errors` are the tool's standard deviations for depth and half length."""
+        self.model, self.population, self.errors = model, population, errors
+        self.names = list(population.random)
+        self._nominal = population.nominal()
+
+    def rows(self, parameters: Array) -> Columns:
+        count = len(parameters)
+        fixed = {name: np.broadcast_to(value, count) for name, value in self.population.fixed.items()}
+        return fixed | {name: np.ascontiguousarray(parameters[:, k]) for k, name in enumerate(self.names)}
+
+    def paths(self, particles: Particles) -> Paths:
+        return Paths(particles["cycles"], particles["log_size"], particles["life"], particles["ending"].astype(int))
+
+    def log_likelihood(self, particles: Particles, reading: Reading) -> Array:
+        return self.log_likelihoods(particles, [reading])[:, 0]
+
+    def log_likelihoods(self, particles: Particles, readings: Sequence[Reading]) -> Array:
+        measured = np.array([reading.values for reading in readings])
+        tips = np.flatnonzero(np.isfinite(measured).any(axis=0))
+        sizes = self.paths(particles).size_at(np.array([reading.time for reading in readings]))
+        total = np.zeros(sizes.shape[:2])
+        for tip in tips:
+            squares = ((sizes[..., tip] - np.nan_to_num(measured[:, tip])) / self.errors[tip]) ** 2 / 2
+            wild = squares / _WILD_WIDTH**2
+            total += (np.log(_WILD_SHARE / _WILD_WIDTH + np.exp(np.maximum(wild - squares, -60))) - wild) * np.isfinite(
+                measured[:, tip]
+            )
+        return total
+
+    def _possible(self, parameters: Array) -> np.ndarray:
+        rows = self.rows(parameters)
+        allowed = [self.model.inputs[name].allows(rows[name]) for name in self.names]
+        limit = rows["wall_thickness" if "wall_thickness" in rows else "width"]
+        return np.asarray(np.all([*allowed, rows["crack_depth"] < limit], axis=0))
+
+    def _draw_inputs(self, count: int, rng: np.random.Generator) -> Array:
+        """A Latin hypercube from the priors, with impossible rows replaced by possible ones."""
+        from scipy.special import ndtri
+
+        strata = rng.permuted(np.tile(np.arange(count), (self.population.dimension, 1)), axis=1).T
+        drawn = self.population.complete(
+            self.population.from_normal(ndtri((strata + rng.random(strata.shape)) / count))
+        )
+        parameters = np.column_stack([drawn[name] for name in self.names])
+        possible = self._possible(parameters)
+        if not possible.any():
+            raise RunError("no sample of the priors is a possible crack")
+        parameters[~possible] = rng.choice(parameters[possible], (~possible).sum())
+        return parameters
+
+    def _traced(self, parameters: Array, rows: Columns, scatter: RateScatter | None = None) -> Particles:
+        crack = self.model.crack(rows, tabulated_at=self._nominal)
+        paths = trace(crack, scatter, parameters[:, len(self.names) :])
+        return {"parameters": parameters, **vars(paths), "ending": paths.ending.astype(float)}
+
+
+class ScatteredGrowth(CrackProcess, StaticProcess):
+    """After the inputs, "parameters" holds the standard normal numbers that fix each particle's scatter."""
+
+    def __init__(self, model: CrackGrowth, population: Population, errors: Array, std: float, length: float) -> None:
+        super().__init__(model, population, errors)
+        depth = population.random.get("crack_depth")
+        deepest = float(np.max(model.crack({n: np.array([v]) for n, v in self._nominal.items()}).body.deepest))
+        shallowest = self._nominal["crack_depth"] if depth is None else float(depth.from_normal(np.array(-3.0)))
+        self._scatter = RateScatter(std, length, float(np.clip(shallowest, deepest / 100, deepest / 1.1)), deepest)
+
+    def draw(self, count: int, rng: np.random.Generator) -> Array:
+        return np.hstack([self._draw_inputs(count, rng), rng.standard_normal((count, self._scatter.knots))])
+
+    def log_prior(self, parameters: Array) -> Array:
+        inputs, normals = np.hsplit(parameters, [len(self.names)])
+        prior = self.population.log_density(inputs) - (normals * normals).sum(axis=1) / 2
+        return np.where(self._possible(parameters), prior, -np.inf)
+
+    def build(self, parameters: Array) -> Particles:
+        return self._traced(parameters, self.rows(parameters), self._scatter)
+
+
+class RandomWalk(CrackProcess):
+    """Bartaula (2022): at every reading, the sizes and constants each take a normal step of the given size."""
+
+    def __init__(self, model: CrackGrowth, population: Population, errors: Array, steps: Mapping[str, float]) -> None:
+        super().__init__(model, population, errors)
+        self._steps = steps
+        self.names += [name for name in steps if name not in self.names]
+
+    def initial(self, count: int, rng: np.random.Generator) -> Particles:
+        parameters = self._draw_inputs(count, rng)
+        return self._traced(parameters, self.rows(parameters))
+
+    def advance(self, particles: Particles, start: float, stop: float, rng: np.random.Generator) -> Particles:
+        paths, rows = self.paths(particles), self.rows(particles["parameters"])
+        now = paths.size_at(np.array([stop]))[:, 0].T
+        rows |= {name: size for name, size in zip(SIZES, now, strict=True) if name in rows}
+        for name, step in self._steps.items():
+            rows[name] = rows[name] + step * rng.standard_normal(len(paths.life))
+            rows[name] = np.abs(rows[name]) if name != "log_paris_c" else rows[name]
+        moved = self._traced(np.column_stack([rows[name] for name in self.names]), rows)
+        # The new paths start now; a crack that has already failed keeps the time of that.
+        life = np.where(paths.life < stop, paths.life, moved["life"] + stop)
+        return moved | {"cycles": moved["cycles"] + stop, "life": life}

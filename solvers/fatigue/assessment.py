@@ -1,0 +1,52 @@
+"""When a growing crack's life ends: at a depth, at the toughness, or on the failure assessment diagram."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, Scalar
+from .bodies import Body
+
+# The index of each is the `ending` of a growth; `utilisations` has a row for each but the first.
+ENDINGS = (
+    "the crack stops growing",
+    "it reaches the final depth",
+    "K reaches the toughness",
+    "it reaches the failure assessment diagram",
+    "it leaves the range of the K solution",
+)
+ARREST, OUT_OF_RANGE = 0, 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """Each is optional. With a `yield_strength`, the toughness is judged on the diagram.
+
+    `most_load_ratio` is the diagram's cut-off; 1.25 is that of carbon-manganese steels.
+    """
+
+    final_depth: Scalar = np.inf
+    toughness: Scalar = np.inf
+    yield_strength: Scalar | None = None
+    most_load_ratio: Scalar = 1.25
+
+
+def assessment_curve(load_ratio: Scalar) -> Scalar:
+    """The greatest K / toughness at a reference stress / yield strength: API 579-1, Level 2."""
+    load_ratio = np.minimum(load_ratio, 2.5)
+    return np.asarray((1 - 0.14 * load_ratio**2) * (0.3 + 0.7 * np.exp(-0.65 * load_ratio**6)))
+
+
+def utilisations(limits: Limits, body: Body, a: Array, c: Array, unit_k: Array, load: Scalar) -> Array:
+    """The (4, rows) shares of each limit that the crack has reached under `load`."""
+    found = np.zeros((4, len(a)))
+    found[0], found[3] = a / limits.final_depth, a / body.deepest
+    toughness_ratio = load * unit_k.max(axis=0) / limits.toughness
+    if limits.yield_strength is None:
+        found[1] = toughness_ratio
+    elif body.reference_stress is None:
+        raise ValueError("the assessment diagram needs a body with a reference stress")
+    else:
+        load_ratio = load * body.reference_stress(a, c) / limits.yield_strength
+        found[2] = np.maximum(toughness_ratio / assessment_curve(load_ratio), load_ratio / limits.most_load_ratio)
+    return found

@@ -1,0 +1,145 @@
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.integrate import quad, solve_ivp
+
+from hoopline.solvers.fatigue import Body, FatigueCrack, Limits, Paris, Spectrum, grow, middle_tension
+from hoopline.solvers.fatigue.assessment import assessment_curve
+from hoopline.solvers.fatigue.bodies import compact_tension, pipe_reference_stress
+from hoopline.solvers.fatigue.paths import RateScatter, trace
+from hoopline.solvers.fatigue.spectrum import count_cycles
+
+C = 5.218e-13
+PLATE = Body(lambda a, c: np.array([1.12 * np.sqrt(np.pi * a), 0 * a]), deepest=100.0)
+ELLIPSE = Body(
+    lambda a, c: np.sqrt(np.pi * a / (1 + 1.464 * (a / c) ** 1.65)) * np.array([1 + 0 * a, 1.1 * np.sqrt(a / c)]), 20.0
+)
+
+
+def crack(**changes):
+    settings = {"body": PLATE, "law": Paris(np.log(C), 3.0), "spectrum": Spectrum.constant(100.0), "depth": 1.0}
+    return FatigueCrack(**settings | {"limits": Limits(final_depth=10.0)} | changes)
+
+
+def closed_form(m, final=10.0, stress=100.0):
+    return (final ** (1 - m / 2) - 1) / ((1 - m / 2) * C * (1.12 * stress * np.sqrt(np.pi)) ** m)
+
+
+def test_constant_geometry_against_the_closed_form():
+    m = np.array([1.5, 2.5, 3.0, 4.14, 7.0])
+    growth = grow(crack(law=Paris(np.log(C), m)))
+    assert growth.life == pytest.approx(closed_form(m), rel=1e-5)
+    assert (growth.ending.tolist(), growth.final_size[0]) == ([1] * 5, pytest.approx(10, rel=1e-5))
+
+
+def test_a_panel_against_quadrature():
+    exact = quad(lambda a: 1 / (C * (48 * np.sqrt(np.pi * a / np.cos(np.pi * a / 152.4))) ** 3), 9, 70)[0]
+    panel = crack(
+        body=middle_tension(152.4), spectrum=Spectrum.constant(48.0), depth=9.0, limits=Limits(final_depth=70)
+    )
+    assert grow(panel).life == pytest.approx(exact, rel=1e-5)
+    assert trace(panel).life == pytest.approx(exact, rel=2e-3)
+
+
+@pytest.mark.parametrize("threshold", [0.0, 120.0])
+def test_depth_and_length_against_integration_in_cycles(threshold):
+    def rates(n, size):
+        k = 100 * ELLIPSE.unit_k(*size)
+        return C * k**3 * (k > threshold)
+
+    def deep(n, size):
+        return size[0] - 10
+
+    deep.terminal = True
+    peer = solve_ivp(rates, (0, 1e8), [1, 5], events=deep, rtol=1e-9, dense_output=True)
+    both = crack(body=ELLIPSE, half_length=5.0, law=Paris(np.log(C), 3.0, threshold))
+    growth, paths = grow(both), trace(both)
+    assert (growth.life[0], growth.final_size[1, 0]) == pytest.approx((peer.t[-1], peer.y[1, -1]), rel=1e-4)
+    assert paths.life[0] == pytest.approx(peer.t[-1], rel=3e-3)
+    times = np.linspace(0, 0.8, 7) * peer.t[-1]
+    assert paths.size_at(times)[0] == pytest.approx(peer.sol(times).T, rel=5e-3)
+
+
+def test_life_ends_at_the_toughness_under_the_peak_load():
+    growth = grow(crack(spectrum=Spectrum.constant(100.0, 0.5), limits=Limits(toughness=1000.0)))
+    critical = (1000 / 224) ** 2 / np.pi
+    assert (growth.ending[0], growth.life[0]) == (2, pytest.approx(closed_form(3, critical), rel=1e-5))
+
+
+def test_life_ends_on_the_assessment_diagram():
+    limits = Limits(toughness=np.array([1500.0, 1e6]), yield_strength=200.0)
+    growth = grow(crack(body=middle_tension(100.0), limits=limits))
+    a = growth.final_size[0]
+    load_ratio, k = 0.5 / (1 - a / 50), 100 * np.sqrt(np.pi * a / np.cos(np.pi * a / 100))
+    assert growth.ending.tolist() == [3, 3]
+    assert k[0] / 1500 == pytest.approx(
+        (1 - 0.14 * load_ratio[0] ** 2) * (0.3 + 0.7 * np.exp(-0.65 * load_ratio[0] ** 6)), rel=1e-5
+    )
+    assert load_ratio[1] == pytest.approx(1.25, rel=1e-5)
+    assert assessment_curve(1.0) == pytest.approx(0.572, abs=1e-3)
+
+
+def test_reference_stresses_reach_their_limits():
+    pipe = pipe_reference_stress(1000.0, 10.0, "external")
+    assert pipe(np.array([0.01]), np.array([0.02])) == pytest.approx(50, rel=0.01)
+    # A long crack tends, from below, to leave the ligament alone to carry the hoop force.
+    assert 95 < pipe(np.array([5.0]), np.array([3000.0])) < 100
+    # A thin ligament is in pure bending: M = 1.072 sigma B b^2 / 4.
+    assert compact_tension(100.0, 1.0).reference_stress(np.array([95.0]), None) == pytest.approx(
+        4 * 97.5 / (1.072 * 25), rel=0.01
+    )
+
+
+def test_arrest_failure_at_the_start_and_the_end_of_the_range():
+    cracks = crack(
+        law=Paris(np.log(C), 3.0, np.array([500.0, 0, 0])), limits=Limits(final_depth=np.array([10, 0.5, 1e3]))
+    )
+    for found in (grow(cracks), trace(cracks)):
+        assert found.life == pytest.approx([np.inf, 0, closed_form(3, 100)], rel=1e-3)
+        assert found.ending.tolist() == [0, 1, 4]
+
+
+def test_a_crack_that_grows_into_a_falling_field_stops():
+    falling = Body(lambda a, c: np.array([2 / np.sqrt(a), 0 * a]), deepest=100.0)
+    growth = grow(crack(body=falling, law=Paris(np.log(C), 3.0, 100.0)))
+    assert (growth.life[0], growth.final_size[0, 0]) == (np.inf, pytest.approx(4, rel=1e-4))
+
+
+def test_walker():
+    life = grow(crack(law=Paris(np.log(C), 3.0, walker=0.5), spectrum=Spectrum.constant(100.0, 0.6))).life
+    assert life == pytest.approx(closed_form(3, stress=100 / 0.4**0.5), rel=1e-5)
+
+
+def test_rainflow_example_of_astm_e1049():
+    loads = np.interp(np.arange(0, 8.1, 0.5), range(9), [-2, 1, -3, 5, -1, 3, -4, 4, -2]).repeat(2)
+    cycles, counts = count_cycles(loads), Counter()
+    for size, count in zip(cycles.ranges, cycles.counts, strict=True):
+        counts[size] += count
+    assert counts == {3: 0.5, 4: 1.5, 6: 0.5, 8: 1.0, 9: 0.5}
+    assert count_cycles(np.array([1.0, 3.0])).ranges.tolist() == [2]
+    assert count_cycles(np.ones(5)).ranges.size == 0
+
+
+def test_a_spectrum_against_growth_cycle_by_cycle():
+    cycles = count_cycles(np.random.default_rng(0).uniform(20, 150, 3000))
+    law = Paris(np.log(3e-11), 3.2, threshold=90.0, walker=0.6)
+    a, done = 1.0, 0.0
+    while a < 10:
+        for size, peak, count in zip(
+            cycles.ranges.tolist(), cycles.peaks.tolist(), cycles.counts.tolist(), strict=True
+        ):
+            unit = 1.12 * (np.pi * a) ** 0.5
+            done += count * (a < 10)
+            a += count * 3e-12 * (unit * size**0.6 * peak**0.4) ** 3.2 * (unit * size > 90)
+    life = grow(crack(law=replace(law, log_c=np.log(3e-12)), spectrum=Spectrum.from_cycles(cycles))).life
+    assert life == pytest.approx(done, rel=5e-3)
+
+
+def test_rate_scatter_has_its_stated_size_and_correlation():
+    scatter = RateScatter(0.2, 0.5, 1.0, np.exp(2.0))
+    table = scatter.table(np.random.default_rng(0).standard_normal((40_000, scatter.knots)))
+    first, second = (scatter.at(table, np.full(40_000, place)) for place in (0.0, 1.0))
+    assert first.std() == pytest.approx(0.2, rel=0.015)
+    assert np.corrcoef(first, second)[0, 1] == pytest.approx(np.exp(-2), abs=0.02)
