@@ -9,11 +9,13 @@ import os
 import platform
 import sys
 
+import fatigue
 import flowline
 import fracture
+import toolbox
 from measuring import PeerMissingError
 
-BENCHMARKS = {**flowline.BENCHMARKS, **fracture.BENCHMARKS}
+BENCHMARKS = {**flowline.BENCHMARKS, **fracture.BENCHMARKS, **fatigue.BENCHMARKS, **toolbox.BENCHMARKS}
 
 
 def main(names: list[str]) -> None:

@@ -13,7 +13,7 @@ from .case.case import load_case
 from .errors import CaseError, RunError
 from .execution.workers import Workers
 from .publishing import FIELDS, current_fields
-from .studies.training import MOST_RUNS
+from .studies.training.options import MOST_RUNS
 from .viewer.launch import View, show
 
 _case = click.argument("case", type=click.Path(path_type=Path))

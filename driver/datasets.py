@@ -11,7 +11,7 @@ from .publishing import runs_table
 from .results.files import write_csv
 from .results.findings import Cell, Table
 from .results.summary import printable, table_text
-from .studies.training import extend
+from .studies.training.trainer import extend
 
 
 def regenerate(case: Case, directory: Path, workers: Workers) -> None:

@@ -24,4 +24,4 @@ class Coordinate:
         p = np.asarray(math.prod(inputs[name] ** power for name, power in self.powers.items()))
         if self.function in ("p", "log(p)"):
             return p if self.function == "p" else np.log(p)
-        return np.log1p(p if self.function == "log(1 + p)" else -p)
+        return np.asarray(np.log1p(p if self.function == "log(1 + p)" else -p))

@@ -22,6 +22,11 @@ KINDS: dict[str, tuple[str, dict[str, Any]]] = {
     "kriging-matern32": ("kriging.model:Kriging", {"kernel": "matern32"}),
     "kriging-exponential": ("kriging.model:Kriging", {"kernel": "abs_exp"}),
     "gaussian-process": ("gaussian_process:GaussianProcess", {}),
+    "quadratic": ("chaos:Chaos", {"quadratic": True}),
+    "chaos": ("chaos:Chaos", {}),
+    "svr": ("learners:Learner", {"kind": "svr"}),
+    "neural-network": ("learners:Learner", {"kind": "neural-network"}),
+    "ensemble": ("ensemble:Ensemble", {}),
 }
 
 

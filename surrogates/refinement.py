@@ -5,7 +5,7 @@ test that surrogate, which has not seen them, and then join the training set.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -55,7 +55,16 @@ class Problem:
     reach: Array
     recipe: Recipe
     tails: Sequence[Tail] = ()
-    extra_inputs: Columns = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Stopping:
+    """`over_span` asks for the papers' error measure. Without `refine`, one round checks and teaches nothing."""
+
+    tolerance: float
+    spare_runs: int
+    over_span: bool = False
+    refine: bool = True
 
 
 @dataclass(frozen=True)
@@ -89,42 +98,38 @@ class Training:
         return errors.get(region, max(errors.values()))
 
 
-def default_initial_runs(inputs: int, most_runs: int) -> int:
-    return min(max(3 * inputs, 50), most_runs // 2)
-
-
-def train(problem: Problem, design: Array, *, most_runs: int, tolerance: float, rng: np.random.Generator) -> Training:
-    """Run the standard normal design, then rounds of checks, until every check is within `tolerance`."""
-    inputs = problem.to_inputs(design)
-    inputs = _joined(inputs, problem.extra_inputs) if problem.extra_inputs else inputs
-    columns = problem.run(inputs)
+def train(
+    problem: Problem, inputs: Columns, columns: Columns, stopping: Stopping, rng: np.random.Generator
+) -> Training:
+    """Starting from the first design's runs, make rounds of checks until every check is within tolerance."""
     surrogate = _fit(problem, inputs, columns)
-
     rounds: list[Round] = []
-    spare = most_runs - len(design)
+    spare, body = stopping.spare_runs, max(_BODY_RUNS, len(columns[problem.recipe.outputs[0]]) // 10)
     while True:
         scatter = _scatter(problem, surrogate, rng)
-        met = {tail.name: bool(rounds) and rounds[-1].error(tail.name) <= tolerance for tail in problem.tails}
-        wanted = [
-            max(_BODY_RUNS, len(design) // 10),
-            *(_TAIL_RUNS[met[tail.name]] * tail.weight for tail in problem.tails),
-        ]
+        met = {tail.name: bool(rounds) and rounds[-1].error(tail.name) <= stopping.tolerance for tail in problem.tails}
+        wanted = [body, *(_TAIL_RUNS[met[tail.name]] * tail.weight for tail in problem.tails)]
         regions = _check_points(problem, surrogate, scatter, _shared(wanted, spare), rng)
         new_inputs = problem.to_inputs(np.vstack(list(regions.values())))
         new_columns = problem.run(new_inputs)
         region = np.repeat(list(regions), [len(points) for points in regions.values()])
         checks = _checks(problem, surrogate, new_inputs, new_columns, region, scatter)
+        if stopping.over_span:
+            checks = [
+                replace(check, span=float(np.nanmax(columns[check.output]) - np.nanmin(columns[check.output])))
+                for check in checks
+            ]
         rounds.append(Round(len(columns[problem.recipe.outputs[0]]), checks))
 
-        inputs, columns = _joined(inputs, new_inputs), _joined(columns, new_columns)
-        surrogate = _fit(problem, inputs, columns)
+        inputs, columns = joined(inputs, new_inputs), joined(columns, new_columns)
+        surrogate = _fit(problem, inputs, columns) if stopping.refine else surrogate
         spare -= len(region)
-        converged = rounds[-1].worst.error <= tolerance
-        if converged or spare < len(region) * 2 / 3:
+        converged = rounds[-1].worst.error <= stopping.tolerance
+        if converged or spare < len(region) * 2 / 3 or not stopping.refine:
             return Training(surrogate, rounds, inputs, columns, converged)
 
 
-def _joined(first: Mapping[str, Array], second: Mapping[str, Array]) -> Columns:
+def joined(first: Mapping[str, Array], second: Mapping[str, Array]) -> Columns:
     rows = [len(next(iter(table.values()))) for table in (first, second)]
     return {
         name: np.concatenate([t.get(name, np.full(n, np.nan)) for t, n in zip((first, second), rows, strict=True)])

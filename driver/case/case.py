@@ -13,7 +13,7 @@ from ..models.base import Model
 from ..probability.population import Population
 from ..studies import study_class
 from ..studies.base import Study
-from ..studies.training import SurrogateOptions
+from ..studies.training.options import SurrogateOptions, TrainingPlan
 from .inputs import doubts, model_doubts, read_population
 from .options import Count, Options
 from .text import read_text
@@ -43,7 +43,7 @@ class Case:
     seed: int
     model: Model
     population: Population
-    surrogate: SurrogateOptions | None
+    surrogate: TrainingPlan | None
     study: Study
     warnings: list[str]
 
@@ -67,7 +67,9 @@ def load_case(path: str | Path, *, allow_code: bool = False) -> Case:
         if allow_code:
             model.allow_code(population.nominal())
         with located("surrogate"):
-            surrogate = None if tables.surrogate is None else SurrogateOptions.read(tables.surrogate)
+            surrogate = None
+            if tables.surrogate is not None:
+                surrogate = TrainingPlan.read(SurrogateOptions.read(tables.surrogate), model, population, file.parent)
         with located("study"):
             study = study_class(tables.study).read(tables.study, model, population, surrogate, file.parent)
     title = tables.title or file.resolve().parent.name

@@ -101,8 +101,10 @@ def model_doubts(model: Model, population: Population) -> list[str]:
 
 
 def _check_support(distribution: Distribution, spec: Input, unit: str) -> None:
-    if spec.setting:
-        raise CaseError("is a numerical setting and cannot be random; give one value")
+    if spec.setting or spec.integer:
+        raise CaseError(
+            f"is {'a count' if spec.integer else 'a numerical setting'} and cannot be random; give one value"
+        )
     if not spec.allows(np.array(distribution.mean)):
         raise CaseError(f"a mean of {with_unit(distribution.mean, unit)} is impossible; it must be {spec.rule()}")
     below, above = distribution.to_normal(np.array([spec.above, spec.below]))

@@ -1,8 +1,8 @@
 """A campaign: the runs behind one answer, fetched from the dataset or solved, and all that went wrong in them."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -22,7 +22,10 @@ TASK_SECONDS = 0.25
 
 @dataclass
 class Campaign:
-    """`runs` are the recorded runs that the answer rests on; `unrecorded` counts sampled rows too cheap to keep."""
+    """`runs` are the recorded runs that the answer rests on; `unrecorded` counts sampled rows too cheap to keep.
+
+    `supplied` counts runs from a user's own table.
+    """
 
     model: Model
     population: Population
@@ -32,13 +35,14 @@ class Campaign:
     show_progress: bool = False
     runs: dict[bytes, Run] = field(default_factory=dict)
     unrecorded: int = 0
+    supplied: int = 0
     solved: int = 0
     warnings: list[str] = field(default_factory=list)
     records: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     @property
     def model_runs(self) -> int:
-        return len(self.runs) + self.unrecorded
+        return len(self.runs) + self.unrecorded + self.supplied
 
     def run(self, rows: Columns, label: str = "Model runs", *, pinned: bool = False) -> Columns:
         """The model's columns for complete rows of inputs; NaN where a run failed."""
@@ -63,6 +67,16 @@ class Campaign:
         if (error := self.runs[run_key(values)].error) is not None:
             raise RunError(f"the model gave no answer: {error}")
         return as_rows(columns)[0]
+
+    @contextmanager
+    def aside(self, population: Population) -> Iterator[list[str]]:
+        """Work on another population for a while, and yield the warnings of that, which are kept apart."""
+        kept = self.population, self.warnings, self.records
+        self.population, self.warnings, self.records = population, [], {}
+        try:
+            yield self.warnings
+        finally:
+            self.population, self.warnings, self.records = kept
 
     def progress(self, label: str, total: int | None = None) -> AbstractContextManager[Callable[[int], None]]:
         return progress_bar(label, total, shown=self.show_progress)

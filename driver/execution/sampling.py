@@ -1,7 +1,7 @@
 """A population's endless sample, streamed through a model or its surrogate in bounded memory."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,8 +14,9 @@ from .campaign import Campaign
 
 # Runs that cost this much are worth keeping in the dataset.
 RECORDED_SECONDS = 0.01
+_RECORDED_BATCH = 500
 _MOST_BLOCKS_PER_TASK = 25
-_SURROGATE_SECONDS = 2e-6
+SURROGATE_SECONDS = 2e-6
 
 
 @dataclass(frozen=True)
@@ -31,24 +32,26 @@ class Batch:
     errors: Counter[str]
 
 
-def sample(campaign: Campaign, surrogate: Surrogate | None, names: Sequence[str], samples: int) -> Iterator[Batch]:
+def sample(
+    campaign: Campaign, surrogate: Surrogate | None, names: Sequence[str], samples: int
+) -> Generator[Batch, None, None]:
     """The first `samples` rows, in order. `names` are the inputs and outputs wanted."""
     model, population = campaign.model, campaign.population
     if surrogate is None and model.seconds_per_run >= RECORDED_SECONDS:
-        for start in range(0, samples, 5 * BLOCK):
-            rows = population.complete(population.sample(campaign.seed, start, min(start + 5 * BLOCK, samples)))
+        for start in range(0, samples, _RECORDED_BATCH):
+            rows = population.complete(population.sample(campaign.seed, start, min(start + _RECORDED_BATCH, samples)))
             yield _batch(rows | campaign.run(rows, "Sampling the model"), names)
         return
 
-    seconds = model.seconds_per_run if surrogate is None else _SURROGATE_SECONDS
+    seconds = model.seconds_per_run if surrogate is None else SURROGATE_SECONDS
     size = BLOCK * int(np.clip(1 / (seconds * BLOCK), 1, _MOST_BLOCKS_PER_TASK))
     spans = [(start, min(start + size, samples)) for start in range(0, samples, size)]
     tasks = [(model, surrogate, population, campaign.seed, span, names) for span in spans]
-    with campaign.progress(f"Monte Carlo samples: {samples:,}", samples) as advance:
+    with campaign.progress(f"Monte Carlo samples: up to {samples:,}", samples) as advance:
         for index, batch in campaign.workers.map(_sample_span, tasks, seconds=samples * seconds):
             advance(spans[index][1] - spans[index][0])
+            campaign.unrecorded += (spans[index][1] - spans[index][0]) * (surrogate is None)
             yield batch
-    campaign.unrecorded += samples if surrogate is None else 0
 
 
 def _sample_span(

@@ -39,9 +39,11 @@ class Input:
     below: float = math.inf
     magnitude: bool = False
     setting: bool = False
+    integer: bool = False
 
     def allows(self, values: Array) -> NDArray[np.bool_]:
-        return (values > self.above) & (values < self.below)
+        within = (values > self.above) & (values < self.below)
+        return within & (values == np.rint(values)) if self.integer else within
 
     def in_unit(self, unit: str | None) -> "Input":
         """The input with its unit settled, if the model left that to the case."""
@@ -51,7 +53,10 @@ class Input:
         bounds = [
             (word, bound) for word, bound in (("greater", self.above), ("less", self.below)) if math.isfinite(bound)
         ]
-        return " and ".join(f"{word} than {bound:g}" for word, bound in bounds) or "finite"
+        return (
+            "a whole number " * self.integer + " and ".join(f"{word} than {bound:g}" for word, bound in bounds)
+            or "finite"
+        )
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,10 @@ class Population:
     def dimension(self) -> int:
         return len(self.random)
 
+    @property
+    def independent(self) -> bool:
+        return int(np.count_nonzero(self.correlation)) == self.dimension
+
     def nominal(self) -> dict[str, float]:
         """Every input at its value or its mean."""
         return self.fixed | {name: distribution.mean for name, distribution in self.random.items()}
@@ -70,5 +74,4 @@ class Population:
 
     @cached_property
     def _factor(self) -> Array | None:
-        independent = np.count_nonzero(self.correlation) == self.dimension
-        return None if independent else np.linalg.cholesky(self.correlation)
+        return None if self.independent else np.linalg.cholesky(self.correlation)

@@ -2,10 +2,11 @@
 
 import io
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 
-from .findings import Chart
+from .findings import Chart, Grid
 
 # Okabe and Ito's colours, which stay distinct to the colour-blind.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c8c8c")
@@ -17,58 +18,68 @@ def _literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def draw(chart: Chart) -> bytes:
+def draw(chart: Chart | Grid) -> bytes:
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
     with rc_context({"font.size": 9.5, "svg.hashsalt": "hoopline", "axes.formatter.useoffset": False}):
-        figure = Figure(figsize=(5.4, 3.6), layout="constrained")
+        size = (11, 2 + 0.3 * len(chart.rows)) if isinstance(chart, Grid) else (5.4, 3.6)
+        figure = Figure(figsize=size, layout="constrained")
         axes = figure.subplots()
-        colours = cycle(_COLOURS)
-        for series in chart.series:
-            label = _literal(series.label)
-            if series.style == "guide":
-                axes.plot(series.x, series.y, "--", color="#555555", linewidth=1, label=label)
-                continue
-            colour = next(colours)
-            if series.style == "bars":
-                axes.bar(
-                    series.x,
-                    series.y,
-                    np.diff(series.x).min(initial=np.ptp(series.x) or 1),
-                    color=colour,
-                    alpha=0.35,
-                    label=label,
-                )
-            elif series.style != "band":
-                axes.plot(
-                    series.x, series.y, _STYLES[series.style], color=colour, linewidth=1.4, markersize=3.5, label=label
-                )
-            if series.band is not None:
-                axes.fill_between(
-                    series.x,
-                    *series.band,
-                    color=colour,
-                    linewidth=0,
-                    **({"label": label} if series.style == "band" else {"alpha": 0.2}),
-                )
-        axes.set(xlabel=_literal(chart.x_label), ylabel=_literal(chart.y_label))
+        if isinstance(chart, Grid):
+            _draw_grid(axes, chart)
+        else:
+            _draw_series(axes, chart)
+            _dress(axes, chart)
         axes.set_title(_literal(chart.title), loc="left", fontsize=10.5, fontweight="bold")
-        if chart.log_x:
-            axes.set_xscale("log")
-        if chart.log_y and any((series.y > 0).any() for series in chart.series):
-            axes.set_yscale("log")
-        if chart.reverse_x:
-            axes.invert_xaxis()
-        if chart.x_limits:
-            axes.set_xlim(chart.x_limits)
-        if chart.y_limits:
-            axes.set_ylim(chart.y_limits)
-        axes.grid(color="#e4e4e4", linewidth=0.6)
-        axes.set_axisbelow(True)
-        axes.spines[["top", "right"]].set_visible(False)
-        if labelled := sum(bool(series.label) for series in chart.series):
-            figure.legend(loc="outside lower center", ncols=min(labelled, 3), frameon=False, fontsize=8.5)
         image = io.BytesIO()
         figure.savefig(image, format="svg", metadata={"Date": None})
     return image.getvalue()
+
+
+def _draw_grid(axes: Any, grid: Grid) -> None:
+    axes.figure.colorbar(axes.imshow(grid.values, cmap="RdBu_r", vmin=-1, vmax=1, aspect="auto"), pad=0.01)
+    axes.plot(*np.nonzero(grid.marked)[::-1], ".", color="black", markersize=3)
+    axes.set_xticks(range(len(grid.columns)), map(_literal, grid.columns), rotation=45, ha="right")
+    axes.set_yticks(range(len(grid.rows)), map(_literal, grid.rows))
+
+
+def _draw_series(axes: Any, chart: Chart) -> None:
+    colours = cycle(_COLOURS)
+    for number, series in enumerate(chart.series):
+        style = {"label": _literal(series.label), "color": "#555555" if series.style == "guide" else next(colours)}
+        if series.style == "guide":
+            axes.plot(series.x, series.y, "--", linewidth=1, **style)
+        elif chart.categories:
+            width = 0.8 / len(chart.series)
+            whiskers = None if series.band is None else np.abs(np.array(series.band) - series.y)
+            axes.bar(series.x + width * (number + 0.5) - 0.4, series.y, width, yerr=whiskers, **style)
+        elif series.style == "bars":
+            axes.bar(series.x, series.y, np.diff(series.x).min(initial=np.ptp(series.x) or 1), alpha=0.35, **style)
+        elif series.style == "band" and series.band is not None:
+            axes.fill_between(series.x, *series.band, linewidth=0, **style)
+        else:
+            axes.plot(series.x, series.y, _STYLES[series.style], linewidth=1.4, markersize=3.5, **style)
+            if series.band is not None:
+                axes.fill_between(series.x, *series.band, color=style["color"], alpha=0.2, linewidth=0)
+
+
+def _dress(axes: Any, chart: Chart) -> None:
+    axes.set(xlabel=_literal(chart.x_label), ylabel=_literal(chart.y_label))
+    if chart.categories:
+        axes.set_xticks(range(len(chart.categories)), map(_literal, chart.categories), rotation=40, ha="right")
+    if chart.log_x:
+        axes.set_xscale("log")
+    if chart.log_y and any((series.y > 0).any() for series in chart.series):
+        axes.set_yscale("log")
+    if chart.reverse_x:
+        axes.invert_xaxis()
+    if chart.x_limits:
+        axes.set_xlim(chart.x_limits)
+    if chart.y_limits:
+        axes.set_ylim(chart.y_limits)
+    axes.grid(color="#e4e4e4", linewidth=0.6)
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+    if labelled := sum(bool(series.label) for series in chart.series):
+        axes.figure.legend(loc="outside lower center", ncols=min(labelled, 3), frameon=False, fontsize=8.5)

@@ -27,7 +27,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Series:
-    """`band` shades between two curves. A guide is a dashed reference line."""
+    """`band` shades between two curves, or gives bars their whiskers. A guide is a dashed reference line."""
 
     label: str
     x: Array
@@ -47,6 +47,18 @@ class Chart:
     reverse_x: bool = False
     x_limits: tuple[float, float] | None = None
     y_limits: tuple[float, float] | None = None
+    categories: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A (rows, columns) matrix of values from -1 to 1, drawn in colour, with a dot on each `marked` cell."""
+
+    title: str
+    rows: Sequence[str]
+    columns: Sequence[str]
+    values: Array
+    marked: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -55,7 +67,7 @@ class Section:
 
     title: str
     note: str
-    items: Sequence[Table | Chart]
+    items: Sequence[Table | Chart | Grid]
     summary: dict[str, Any] = field(default_factory=dict)
 
     @property

@@ -10,7 +10,9 @@ from .base import Study
 STUDIES = {
     "evaluate": "evaluate:Evaluate",
     "sweep": "sweep:Sweep",
-    "surrogate": "surrogate:SurrogateStudy",
+    "surrogate": "surrogate.study:SurrogateStudy",
+    "sensitivity": "sensitivity:Sensitivity",
+    "sizing": "sizing:Sizing",
     "failure-rate": "failure_rate.study:FailureRate",
     "prognosis": "prognosis.study:PrognosisStudy",
 }

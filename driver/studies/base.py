@@ -11,7 +11,7 @@ from ..execution.campaign import Campaign
 from ..models.base import Model
 from ..probability.population import Population
 from ..results.findings import Findings
-from .training import SurrogateOptions
+from .training.options import TrainingPlan
 
 
 class StudyOptions(Options):
@@ -30,7 +30,7 @@ class Study(ABC):
         options: StudyOptions,
         model: Model,
         population: Population,
-        surrogate: SurrogateOptions | None,
+        surrogate: TrainingPlan | None,
         directory: Path,
     ) -> None:
         self.options, self.model, self.population, self.surrogate = options, model, population, surrogate
@@ -43,7 +43,7 @@ class Study(ABC):
         table: Mapping[str, Any],
         model: Model,
         population: Population,
-        surrogate: SurrogateOptions | None,
+        surrogate: TrainingPlan | None,
         directory: Path,
     ) -> Self:
         return cls(cls.options_class.read(table), model, population, surrogate, directory)

@@ -53,7 +53,7 @@ def deviance(logs: Array, x: Array, y: Array, kernel: str = GAUSSIAN) -> tuple[f
     return float(value), np.append(by_theta, by_nugget)
 
 
-def most_likely(x: Array, y: Array, kernel: str) -> Hyperparameters:
+def most_likely(x: Array, y: Array, kernel: str, *, prune: bool = True) -> Hyperparameters:
     """Search from a smooth and from a rough start, for standardised inputs x and the columns of y."""
     inputs = x.shape[1]
     bounds = np.log([THETA_BOUNDS] * inputs + [_NUGGET_BOUNDS])
@@ -66,7 +66,7 @@ def most_likely(x: Array, y: Array, kernel: str) -> Hyperparameters:
     best = min(searches, key=lambda search: search.fun)
     logs, value = best.x, float(best.fun)
     # Drop the inputs that the data can do without; the strongest always stays.
-    for k in np.argsort(logs[:-1])[:-1]:
+    for k in np.argsort(logs[:-1])[:-1] if prune else ():
         trial = np.where(np.arange(inputs + 1) == k, -np.inf, logs)
         if (without := deviance(trial, x, y, kernel)[0]) < value + _NO_EVIDENCE:
             logs, value = trial, without

@@ -4,6 +4,7 @@ SMT solves for the trend and weights. Its own prediction allocates rows x runs x
 is evaluated here in cache-sized blocks. Several columns may share one kernel, at almost no extra cost.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -55,6 +56,33 @@ class Kriging:
             values[block] = correlation(self.hyperparameters.kernel, points[block], centres) @ self.weights
         values += self.trend
         return self.scales.restore(values)
+
+    def posterior(self, x: Array) -> tuple[Array, Array, Callable[[Any], Array]]:
+        """The first column's mean and variance at x, on the scale on which it is learnt.
+
+        The function gives the covariance matrix of some of those rows.
+        """
+        from scipy.linalg import cholesky, solve_triangular
+
+        kernel, runs = self.hyperparameters.kernel, len(self.x)
+        points, centres = self._stretched(x)
+        factor = cholesky(
+            correlation(kernel, centres, centres) + self.hyperparameters.nugget * np.eye(runs), lower=True
+        )
+        inverse = solve_triangular(factor, np.eye(runs), lower=True)
+        between = np.vstack([correlation(kernel, points[at : at + _BLOCK], centres) for at in range(0, len(x), _BLOCK)])
+        explained, ones = between @ inverse.T, inverse.sum(axis=1)
+        by_trend = (1 - explained @ ones) / np.linalg.norm(ones)
+        process = (self.scales.outputs(self.y[:, 0]) - self.trend[0]) @ self.weights[:, 0] / runs
+
+        def covariance(rows: Any) -> Array:
+            prior = correlation(kernel, points[rows], points[rows])
+            return np.asarray(
+                process * (prior - explained[rows] @ explained[rows].T + np.outer(by_trend[rows], by_trend[rows]))
+            )
+
+        variance = process * np.maximum(1 - np.einsum("ij,ij->i", explained, explained) + by_trend**2, 1e-15)
+        return self.trend[0] + between @ self.weights[:, 0], variance, covariance
 
     def features(self, x: Array) -> Array:
         """The inputs that matter, on the scales on which they are learnt."""

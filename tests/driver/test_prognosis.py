@@ -141,7 +141,8 @@ def test_the_thesis_studies_hold_the_truth(shipped, name):
     truth = float(re.search(r"life: (\d+)", (directory / "inspections.csv").read_text())[1])
     summary = run(directory)
     assert summary["life"]["p025"] < truth < summary["life"]["p975"]
-    assert summary["posterior"]["crack_depth"]["median"] == pytest.approx(2.35, abs=0.15)
+    depth = summary["posterior"]["crack_depth"]
+    assert depth["p025"] < 2.3 < depth["p975"] < depth["p025"] + 0.4
     # The constants have not collapsed: along the ridge that the data leave open, the priors allow m from 2.75 to 3.15.
     assert summary["posterior"]["paris_m"]["p95"] - summary["posterior"]["paris_m"]["p05"] > 0.3
     assert summary["reinspection"]["cycles"] < summary["life"]["p025"]

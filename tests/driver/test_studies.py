@@ -62,7 +62,9 @@ def test_no_failures_is_a_bound_and_all_failures_is_one(python_case):
 
 
 def test_a_fit_that_misses_the_tail_is_flagged(python_case):
-    summary = solve(python_case("def f(r, s): return {'g': r + 4 * np.maximum(s - 40, 0)}", INPUTS + FAILURE))
+    summary = solve(
+        python_case("def f(r, s): return {'g': r + 4 * np.maximum(s - 40, 0)}", INPUTS + FAILURE.replace("< 0", "> 80"))
+    )
     assert any("Fit and count disagree for g" in warning for warning in summary["warnings"])
 
 

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 from scipy.stats import norm
+from sklearn.preprocessing import PolynomialFeatures
 
-from hoopline.surrogates.designs import covering_design, latin_hypercube
+from hoopline.surrogates.designs import central_composite, cover, factorial, latin_hypercube, sobol
 from hoopline.surrogates.tails import tail_levels
 
 
@@ -14,7 +15,7 @@ def test_a_latin_hypercube_has_one_point_in_every_stratum():
 @pytest.mark.parametrize("runs", [5, 20, 81])
 def test_a_covering_design_reaches_as_far_as_it_is_told(runs):
     reach = np.array([[-6.0, -2.0], [6.0, 5.0]])
-    points = covering_design(runs, reach, np.random.default_rng(0))
+    points = cover(latin_hypercube(runs, 2, np.random.default_rng(0), centred=True), reach)
     assert np.array([points.min(axis=0), points.max(axis=0)]) == pytest.approx(reach)
 
 
@@ -29,3 +30,18 @@ def test_the_climb_stops_at_the_limit():
     levels = tail_levels(lambda u: u[:, 0], 2, 1e-9, np.random.default_rng(0), limit=2.8)
     assert len(levels) == 3
     assert levels[-1][:, 0] == pytest.approx(2.8, abs=0.1)
+
+
+@pytest.mark.parametrize(("inputs", "runs"), [(5, 27), (10, 149), (15, 287), (19, 551), (20, 553)])
+def test_central_composite_designs_have_the_papers_sizes_and_fit_a_full_quadratic(inputs, runs):
+    design = 2 * central_composite(inputs) - 1
+    terms = PolynomialFeatures(2).fit_transform(design)
+    assert (len(design), np.linalg.matrix_rank(terms)) == (runs, terms.shape[1])
+    core = PolynomialFeatures(2, interaction_only=True).fit_transform(design[: runs - 2 * inputs - 1])
+    assert core.T @ core == pytest.approx(len(core) * np.eye(core.shape[1]))
+
+
+def test_sobol_and_factorial_designs():
+    assert (np.sort(np.floor(16 * sobol(16, 3, np.random.default_rng(0))), axis=0) == np.arange(16)[:, None]).all()
+    assert len(sobol(21, 3, np.random.default_rng(0))) == 21
+    assert len(np.unique(factorial(3, 4), axis=0)) == 64

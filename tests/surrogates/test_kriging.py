@@ -69,9 +69,10 @@ def test_duplicates_constants_range_and_storage(tmp_path, kind):
     surrogate = Recipe(["cube", "constant"], kind, ["a"]).fit({"a": a}, {"cube": a**3, "constant": 0 * a + 7})
     (tmp_path / "s.json").write_text(json.dumps(surrogate.to_record()))
     loaded = Surrogate.load(tmp_path / "s.json")
+    smooths = kind in ("quadratic", "svr", "neural-network")
     at = {"a": np.array([1.55])}
     assert loaded.predict(at)["cube"] == pytest.approx(surrogate.predict(at)["cube"], rel=1e-9)
-    assert loaded.predict(at) == pytest.approx({"cube": 1.55**3, "constant": 7}, rel=1e-3)
+    assert loaded.predict(at) == pytest.approx({"cube": 1.55**3, "constant": 7}, rel=0.01 if smooths else 1e-3)
     assert loaded.outside({"a": np.array([0.9, 1, 2, 2.1])}).tolist() == [True, False, False, True]
     with pytest.raises(ValueError, match="at least 3"):
         Recipe(["y"]).fit({"a": a[:2]}, {"y": a[:2]})

@@ -101,7 +101,7 @@ class LaminatedPipe(Model):
     def conflicts(self, rows: Columns) -> list[Conflict]:
         found = self.wall.conflicts(rows, self.options.through_thickness)
         if self._shell:
-            thickness = sum(ply.thickness for ply in self.wall.build(rows))
+            thickness = self.wall.thickness(rows)
             radius = (rows["inner_diameter"] + thickness) / 2
             message = f"is over {MOST_SLENDERNESS} diameters; shorten it, which does not change the mid-length result"
             found.append(Conflict("length", message, rows["length"] > MOST_SLENDERNESS * 2 * radius))
@@ -116,20 +116,11 @@ class LaminatedPipe(Model):
         return self.wall.doubts(values) + (thick if thickness > values["inner_diameter"] else [])
 
     def evaluate(self, rows: Columns) -> Columns:
-        if self._shell:
-            batches = [np.array([row]) for row in range(row_count(rows))]
-        else:
-            # Pipes share a batch only if they share a mesh, so that no result depends on its neighbours.
-            meshes, mesh = np.unique(elements_per_ply(self._pipe(rows).radii()), axis=0, return_inverse=True)
-            alike = [(np.flatnonzero(mesh.ravel() == k), counts.sum()) for k, counts in enumerate(meshes)]
-            batches = [
-                b
-                for rows_, size in alike
-                for b in np.array_split(rows_, min(len(rows_), len(rows_) * size // _BATCH + 1))
-            ]
+        batches = [group[batch] for group in self.wall.alike(rows) for batch in self._batches(select(rows, group))]
         solved = [self._evaluate(select(rows, batch)) for batch in batches]
         order = np.argsort(np.concatenate(batches))
-        return {name: np.concatenate([columns[name] for columns in solved])[order] for name in solved[0]}
+        common = [name for name in solved[0] if all(name in columns for columns in solved)]
+        return {name: np.concatenate([columns[name] for columns in solved])[order] for name in common}
 
     def describe(self, values: Mapping[str, float]) -> list[Section]:
         exact = laminate.solve_elasticity(self._pipe(values)).response
@@ -138,7 +129,7 @@ class LaminatedPipe(Model):
             compared = {"shell": self._solve_shell(values).response, **compared}
         used = list(compared.values())[1 if self.options.through_thickness else 0]
         return describe_section(
-            used, compared, _loads(values), [self.wall.names[ply.prefix] for ply in self.wall.plies]
+            used, compared, _loads(values), [self.wall.names[ply.prefix] for ply in self.wall.plies(values)]
         )
 
     def fields(self, values: Mapping[str, float]) -> Fields:
@@ -147,6 +138,17 @@ class LaminatedPipe(Model):
         length = values.get("length", 4 * values["inner_diameter"])
         solution = laminate.solve_elasticity(self._pipe(values))
         return elasticity_fields(solution, _loads(values), length, self.options.through_thickness)
+
+    def _batches(self, rows: Columns) -> list[np.ndarray]:
+        """Pipes share a batch only if they share a mesh, so that no result depends on its neighbours."""
+        if self._shell:
+            return list(np.arange(row_count(rows))[:, None])
+        meshes, mesh = np.unique(elements_per_ply(self._pipe(rows).radii()), axis=0, return_inverse=True)
+        batches = []
+        for k, counts in enumerate(meshes):
+            alike = np.flatnonzero(mesh.ravel() == k)
+            batches += np.array_split(alike, min(len(alike), len(alike) * counts.sum() // _BATCH + 1))
+        return batches
 
     def _pipe(self, values: Mapping[str, Scalar]) -> Pipe:
         return Pipe(values["inner_diameter"], self.wall.build(values), self.options.ends == "closed")
@@ -167,7 +169,7 @@ class LaminatedPipe(Model):
         columns["axial_strain"], columns["twist_rate"] = (response.axial_strain(loads), response.twist_rate(loads))
         columns["bending_stiffness"] = response.bending_stiffness
         for criterion in CRITERIA:
-            parts = response.candidates(criterion, loads, self._extreme_points(response))
+            parts = response.candidates(criterion, loads, self._extreme_points(response, rows))
             columns |= {f"{criterion}/{name}": values for name, values in parts.items()}
 
         reference = _failure_values(long_pipe, loads) if self._shell else columns
@@ -182,10 +184,10 @@ class LaminatedPipe(Model):
         columns[CAUTION + "collapse"] = (rows["external_pressure"] > rows["pressure"]).astype(float)
         return columns
 
-    def _extreme_points(self, response: Response) -> dict[str, int]:
+    def _extreme_points(self, response: Response, rows: Columns) -> dict[str, int]:
         """The innermost and outermost point of each kind of ply. Stress varies almost linearly between them."""
         kinds: dict[object, list[int]] = {}
-        for index, ply in enumerate(self.wall.plies):
+        for index, ply in enumerate(self.wall.plies(rows)):
             kinds.setdefault((ply.angle, ply.prefix), []).append(index)
         points = {}
         for plies in kinds.values():

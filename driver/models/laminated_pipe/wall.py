@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from ....solvers.arrays import Scalar
+from ....solvers.arrays import Array, Scalar
 from ....solvers.laminate.layup import MOST_PLIES, Angle, LayupError, NamedAngle, parse_stacking
 from ....solvers.laminate.library import FOLLOWS, LIBRARY, make_material
 from ....solvers.laminate.materials import Material, Orthotropic, is_stable
@@ -17,10 +17,12 @@ from ....solvers.laminate.pipe import Ply
 from ...case.options import Options
 from ...case.units import parse_quantity
 from ...errors import CaseError, located, suggestion
-from ..base import Columns, Conflict, Input, row_count
+from ..base import Columns, Conflict, Input, row_count, select
 
 _EXAMPLE = 'write it like "[45/-45]15" or "[0/±45/90]s"'
 _THICKNESS = Input("mm", "the thickness of a ply", above=0)
+_COUNT = Input("", "a repeat count of the lay-up", above=0, below=MOST_PLIES / 2 + 1, integer=True)
+_NAMED_COUNT = re.compile(r"(?<=[\])])_([A-Za-z]\w*)")
 
 
 def _stress(description: str, *, magnitude: bool = False) -> Input:
@@ -85,12 +87,36 @@ class Wall:
         self._given = given
         if material is not None and material not in LIBRARY:
             raise CaseError(f"'{material}' is not in the library; {suggestion(material, LIBRARY)}", "material")
-        self._main = material or ""
+        self._main, self._layup = material or "", layup
+        self._stacks: dict[tuple[int, ...], list[PlySpec]] = {}
+        self.counts = [name for name in dict.fromkeys(_NAMED_COUNT.findall(str(layup))) if name in given]
+        self.inputs |= dict.fromkeys(self.counts, _COUNT)
         with located("layup"):
-            self.plies = self._read(layup)
-            if not 0 < len(self.plies) <= MOST_PLIES:
+            plies = self.plies(dict.fromkeys(self.counts, 1.0))
+        self.names = {ply.prefix: ply.prefix.rstrip("_") or material or "main" for ply in plies}
+
+    def plies(self, values: Mapping[str, Scalar]) -> list[PlySpec]:
+        """The stack for one row, or for rows that share their repeat counts."""
+        counts = tuple(int(np.ravel(values[name])[0]) for name in self.counts)
+        if counts not in self._stacks:
+            plies = self._read(self._layup, dict(zip(self.counts, counts, strict=True)))
+            if not 0 < len(plies) <= MOST_PLIES:
                 raise CaseError(f"needs 1 to {MOST_PLIES:,} plies; {_EXAMPLE}")
-        self.names = {ply.prefix: ply.prefix.rstrip("_") or material or "main" for ply in self.plies}
+            self._stacks[counts] = plies
+        return self._stacks[counts]
+
+    def alike(self, rows: Columns) -> list[np.ndarray]:
+        """The indices of the rows, grouped by their repeat counts."""
+        if not self.counts:
+            return [np.arange(row_count(rows))]
+        group = np.unique([rows[name] for name in self.counts], axis=1, return_inverse=True)[1].ravel()
+        return [np.flatnonzero(group == k) for k in range(group.max() + 1)]
+
+    def thickness(self, rows: Columns) -> Array:
+        total = np.empty(row_count(rows))
+        for group in self.alike(rows):
+            total[group] = sum(ply.thickness for ply in self.build(select(rows, group)))
+        return total
 
     def build(self, values: Mapping[str, Scalar]) -> tuple[Ply, ...]:
         materials = self._materials(values)
@@ -102,7 +128,7 @@ class Wall:
                 if isinstance(ply.angle, NamedAngle)
                 else math.radians(ply.angle),
             )
-            for ply in self.plies
+            for ply in self.plies(values)
         )
 
     def conflicts(self, rows: Columns, through_thickness: bool) -> list[Conflict]:
@@ -142,21 +168,22 @@ class Wall:
             for prefix, names in self._properties.items()
         }
 
-    def _read(self, layup: object) -> list[PlySpec]:
+    def _read(self, layup: object, counts: Mapping[str, int]) -> list[PlySpec]:
         plies = []
         for number, entry in enumerate(layup if isinstance(layup, list) else [layup], start=1):
             with located(f"entry {number}" if isinstance(layup, list) else None):
                 group = Group.read(entry if isinstance(entry, dict) else {"angle": entry})
                 angles = group.angle if isinstance(group.angle, list) and group.angle else [group.angle]
                 thickness, prefix = self._thickness(group.thickness), self._material(group.material)
-                plies += [PlySpec(angle, thickness, prefix) for code in angles for angle in self._angles(code)]
+                plies += [PlySpec(angle, thickness, prefix) for code in angles for angle in self._angles(code, counts)]
         return plies
 
-    def _angles(self, code: object) -> list[Angle]:
+    def _angles(self, code: object, counts: Mapping[str, int]) -> list[Angle]:
         if isinstance(code, bool) or not isinstance(code, int | float | str):
             raise CaseError(f"expected an angle or a stacking code; {_EXAMPLE}")
+        text = re.sub(r"(?<=[0-9]) ?deg\b", "", code) if isinstance(code, str) else f"{code:f}"
         try:
-            angles = parse_stacking(re.sub(r"(?<=[0-9]) ?deg\b", "", code) if isinstance(code, str) else f"{code:f}")
+            angles = parse_stacking(_NAMED_COUNT.sub(lambda found: f"_{counts.get(found[1], found[1])}", text))
         except LayupError as error:
             raise CaseError(f"cannot read '{code}': {error}; {_EXAMPLE}") from error
         for angle in angles:

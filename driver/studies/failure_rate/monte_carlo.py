@@ -13,9 +13,11 @@ from ...execution.campaign import Campaign
 from ...execution.sampling import sample
 from ...models.base import row_count, select
 from ...probability.tally import Tally, proportion_interval
+from ...reliability.estimate import Estimate
 
 # Samples beyond the surrogate's range matter once they are this share of the rarest count.
 _OUTSIDE_SHARE = 0.2
+_FEW = 10
 
 
 @dataclass
@@ -43,6 +45,21 @@ class Count:
         lower = proportion_interval(self.fewest, self.samples)[0]
         return lower, proportion_interval(self.most + self.unanswered, self.samples)[1]
 
+    def precise_to(self, precision: float) -> bool:
+        """Whether the sampling error alone is within this share of the estimate."""
+        lower, upper = proportion_interval(self.failures, self.samples)
+        return upper - lower <= 2 * precision * self.failures / self.samples
+
+    def as_estimate(self, precision: float | None) -> Estimate:
+        estimate = Estimate(self.estimate, *self.interval)
+        if 0 < self.failures < _FEW:
+            return estimate.warning(
+                f"Only {self.failures} samples failed, so rely on the interval more than on the estimate."
+            )
+        if self.failures and precision and not self.precise_to(precision):
+            return estimate.warning(f"The interval is wider than the {precision:.0%} asked for; raise study.max_runs.")
+        return estimate
+
 
 def monte_carlo(
     campaign: Campaign,
@@ -50,15 +67,20 @@ def monte_carlo(
     condition: Condition,
     outputs: Sequence[str],
     probabilities: Sequence[float],
-    samples: int,
+    span: tuple[int, int],
+    precision: float,
     doubt: Mapping[str, float],
 ) -> Count:
-    """`doubt` is how far the surrogate may be wrong about each output in the condition."""
-    counted = plotted_probabilities(samples) + list(probabilities)
+    """`span` is the least and most samples; between them, it stops at the `precision`.
+
+    `doubt` is how far the surrogate may be wrong about each output in the condition.
+    """
+    counted = plotted_probabilities(span[1]) + list(probabilities)
     low = [name for name in condition.low_names if name in outputs]
     count = Count({name: Tally(counted) for name in outputs}, {name: Tally(counted) for name in low})
     outside, cautions, errors = 0, Counter[str](), Counter[str]()
-    for batch in sample(campaign, surrogate, list(dict.fromkeys([*outputs, *condition.names])), samples):
+    batches = sample(campaign, surrogate, list(dict.fromkeys([*outputs, *condition.names])), span[1])
+    for batch in batches:
         answered = ~np.isnan([batch.columns[name] for name in condition.names]).any(axis=0)
         columns = batch.columns if answered.all() else select(batch.columns, answered)
         count.samples += answered.size
@@ -74,6 +96,9 @@ def monte_carlo(
         outside += batch.outside
         cautions += batch.cautions
         errors += batch.errors
+        if count.samples >= span[0] and count.precise_to(precision):
+            batches.close()
+    samples = count.samples
 
     reason = next(iter((errors or campaign.failure_reasons()).most_common(1)), ("the result is not finite",))[0]
     if count.samples - count.unanswered < 2:

@@ -11,8 +11,8 @@ from ...probability.particle_filter import ParticleFilter, Resampling, weighted_
 from .processes import SIZES, CrackProcess
 
 LEVELS = {"p025": 0.025, "p05": 0.05, "median": 0.5, "p95": 0.95, "p975": 0.975}
-# A reading this far out, about 4.3 standard deviations either way, is not explained by the model.
-_UNLIKELY = 2e-5
+# A reading this many standard deviations out is not explained: chance does that twice in 100,000.
+_UNLIKELY = 4.3
 
 
 @dataclass(frozen=True)
@@ -84,8 +84,8 @@ class Prognosis:
         return flags
 
     def _unlikely(self, cycles: Array, sizes: Array) -> np.ndarray:
-        from scipy.special import ndtr
-
+        """By the spread of the particles on the reading's side, together with the tool's error."""
         expected = self.process.paths(self.filter.particles).size_at(cycles)
-        below = np.tensordot(self.filter.weights, ndtr((sizes - expected) / self.process.errors), axes=1)
-        return np.asarray((2 * np.minimum(below, 1 - below) < _UNLIKELY).any(axis=1))
+        low, median, high = weighted_quantiles(expected, self.filter.weights, [0.005, 0.5, 0.995])
+        spread = np.where(sizes > median, high - median, median - low) / 2.576
+        return np.asarray((np.abs(sizes - median) > _UNLIKELY * np.hypot(spread, self.process.errors)).any(axis=1))

@@ -1,7 +1,7 @@
-"""A Monte Carlo count as the engineer reads it: the probability, the rare values, and the fits beside them."""
+"""A sample's statistics as the engineer reads them: moments, rare values, and the fits beside those."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,50 +11,12 @@ from ...execution.campaign import Campaign
 from ...probability.tail_fits import TailFit, exceeded_at, ranked_fits
 from ...probability.tally import Exceedance, Tally
 from ...results.findings import Chart, Section, Series, Table, heading
+from .assessment import Assessment, tail_name
 from .monte_carlo import Count, plotted_probabilities
 
 _FEW = 10
 # A fit disagrees with the count if it is outside the count's interval and off by more than this share.
 _DISAGREEMENT = 0.01
-
-
-def tail_name(output: str, sign: int) -> str:
-    return f"{'high' if sign > 0 else 'low'} {output}"
-
-
-def headline(count: Count, failure: str) -> str:
-    lower, upper = count.interval
-    lost = f" {count.unanswered:,} samples gave no answer." if count.unanswered else ""
-    if count.failures == 0:
-        answered = count.samples - count.unanswered
-        return f"The probability that {failure} is below {upper:.2g}: none of {answered:,} samples failed.{lost}"
-    interval = f"with a 95% interval of {lower:.3g} to {upper:.3g}"
-    return f"The probability that {failure} is {count.estimate:.3g}, {interval}.{lost}"
-
-
-def failure_section(count: Count, failure: str, *, with_surrogate: bool) -> Section:
-    from scipy.special import ndtri
-
-    lower, upper = count.interval
-    index = -float(ndtri(count.estimate))
-    table = Table(
-        "failure_probability",
-        "Failure probability",
-        ["condition", "failures", "samples", "estimate", "95% lower", "95% upper", "reliability index"],
-        [[failure, count.failures, count.samples, count.estimate if count.failures else math.nan, lower, upper, index]],
-    )
-    note = "Counted by Monte Carlo, with an exact binomial interval"
-    note += " widened by twice the surrogate's measured error." if with_surrogate else "."
-    summary = {
-        "estimate": count.estimate,
-        "lower": lower,
-        "upper": upper,
-        "reliability_index": index,
-        "failures": count.failures,
-        "samples": count.samples,
-        "unanswered": count.unanswered,
-    }
-    return Section("Failure", note, [table], {"failure_probability": summary})
 
 
 @dataclass(frozen=True)
@@ -94,24 +56,31 @@ class _Spread:
 
 
 def statistics_sections(
-    campaign: Campaign,
-    count: Count,
-    probabilities: Sequence[float],
-    deciding: Sequence[str],
-    doubt: Mapping[str, float],
+    campaign: Campaign, found: Assessment, count: Count, probabilities: Sequence[float], deciding: Sequence[str]
 ) -> list[Section]:
-    """`deciding` outputs get the plots. `doubt` widens each tail's intervals by the surrogate's error."""
-    spreads = []
-    for name, tally in count.tallies.items():
-        error = doubt.get(tail_name(name, 1), 0.0)
-        asked, curve = (
-            [replace(e, lower=e.lower - error, upper=e.upper + error) for e in map(tally.exceedance, wanted)]
-            for wanted in (probabilities, plotted_probabilities(tally.samples))
+    """`deciding` outputs get the plots."""
+
+    def tail(name: str, sign: int, wanted: Sequence[float], *, rare: bool = True) -> list[Exceedance]:
+        """Of the output times `sign`: from any importance sample, and widened by the surrogate's error."""
+        tally, error = (
+            (count.tallies if sign > 0 else count.low_tallies)[name],
+            found.doubt.get(tail_name(name, sign), 0.0),
         )
+        weighted = {point.probability: point for point in found.rare.get(tail_name(name, sign), []) if rare}
+        points = [weighted.get(p) or tally.exceedance(p) for p in wanted]
+        scarce.update(
+            p
+            for p in wanted
+            if rare and p not in weighted and p * tally.samples < _FEW * (1 - 1e-9) and tally.moments().std
+        )
+        return [replace(point, lower=point.lower - error, upper=point.upper + error) for point in points]
+
+    spreads, scarce = [], set[float]()
+    for name, tally in count.tallies.items():
+        asked, curve = tail(name, 1, probabilities), tail(name, 1, plotted_probabilities(tally.samples), rare=False)
         fits = ranked_fits(tally.pilot, curve[2:] or curve) if np.ptp(tally.pilot) > 0 and tally.moments().std else []
         spreads.append(_Spread(name, heading(name, campaign.model.outputs[name].unit), tally, asked, curve, fits))
     main = [spread for spread in spreads if spread.name in deciding]
-    _warn(campaign, count, probabilities, spreads, deciding)
 
     def rare_values(name: str, title: str, chosen: Sequence[_Spread], *, leading: bool) -> list[Table]:
         rows: list[list[Any]] = [
@@ -157,12 +126,12 @@ def statistics_sections(
     )
     low = {
         name: [
-            {"probability": e.probability, "value": -e.value, "lower": -e.upper - error, "upper": -e.lower + error}
-            for e in map(tally.exceedance, probabilities)
-            for error in [doubt.get(tail_name(name, -1), 0.0)]
+            {"probability": e.probability, "value": -e.value, "lower": -e.upper, "upper": -e.lower}
+            for e in tail(name, -1, probabilities)
         ]
-        for name, tally in count.low_tallies.items()
+        for name in count.low_tallies
     }
+    _warn(campaign, count, sorted(scarce, reverse=True), spreads, [name for name in deciding if name not in low])
     low_table = Table(
         "shortfall",
         "Values not reached",
@@ -179,7 +148,10 @@ def statistics_sections(
         *rare_values("exceedance_all", "Values exceeded, all outputs", spreads, leading=False),
         fits_table,
     ]
-    note = "Counted values are ranks in the sample. Fitted ones come from a distribution fitted to the bulk of it."
+    note = (
+        "Counted values are ranks in the plain sample or, where that is too small, in an importance sample. "
+        "Fitted ones come from a distribution fitted to the bulk."
+    )
     return [
         Section("Rare values", note, tail_items, {"statistics": statistics}),
         Section(
@@ -189,17 +161,9 @@ def statistics_sections(
 
 
 def _warn(
-    campaign: Campaign,
-    count: Count,
-    probabilities: Sequence[float],
-    spreads: Sequence[_Spread],
-    deciding: Sequence[str],
+    campaign: Campaign, count: Count, scarce: Sequence[float], spreads: Sequence[_Spread], deciding: Sequence[str]
 ) -> None:
-    if count.failures == 0:
-        campaign.warn(f"No sample failed, so {count.interval[1]:.2g} is an upper bound; the probability is not zero.")
-    elif count.failures < _FEW:
-        campaign.warn(f"Only {count.failures} samples failed, so rely on the interval more than on the estimate.")
-    if scarce := [p for p in probabilities if p * count.samples < _FEW * (1 - 1e-9)]:
+    if scarce:
         campaign.warn(
             f"{count.samples:,} samples are too few to count the values exceeded at "
             f"{', '.join(f'{p:g}' for p in scarce)}; "
@@ -223,8 +187,11 @@ def _tail_chart(spread: _Spread) -> Chart:
     fine = np.geomspace(0.5, min([p[-1], *(point.probability for point in spread.asked)]), 60)
     series = [Series("counted, with 95% interval", p, value, "line and points", (lower, upper))]
     series += [Series(f"{fit.distribution.name} fit", fine, exceeded_at(fit.distribution, fine)) for fit in spread.fits]
-    span = value[-1] - value[0]
-    limits = (value[0] - 0.05 * span, value[-1] + 0.2 * span) if span > 0 else None
+    asked = np.array([(point.probability, point.value) for point in spread.asked]).reshape(-1, 2).T
+    series += [Series("values given", asked[0], asked[1], "points")] if asked.size else []
+    top = np.nanmax([value[-1], *asked[1]])
+    span = top - value[0]
+    limits = (value[0] - 0.05 * span, top + 0.2 * span) if span > 0 else None
     return Chart(
         f"Upper tail of {spread.name}",
         "probability of exceeding",

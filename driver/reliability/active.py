@@ -1,0 +1,167 @@
+"""Active-learning Kriging: run the model only where that most improves the failure probability.
+
+After AK-MCS (Echard, Gayton and Lemaire 2011), with three changes. The candidates are an importance sample, so rare
+events cost no more. Each run is the one expected to remove most of the doubt about all candidates, not the most
+doubtful single point. And the margin is compressed by asinh where that is likelier, so that huge values far
+from the limit do not drown it.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...solvers.arrays import Array
+from ...surrogates import designs
+from ...surrogates.kriging.likelihood import most_likely
+from ...surrogates.kriging.model import Kriging
+from ...surrogates.scales import Scales, standardised
+from ...surrogates.tails import Score, tail_levels
+from ..errors import RunError
+from .estimate import Estimate
+from .importance import Effort, sample_from
+from .mixture import Mixture, widened_ratio
+
+_SPREADS = (1.0, 1.7, 2.6)
+_WIDE, _FOCUSED, _SHORTLIST = 2_048, 4_000, 600
+_KERNELS = ("squar_exp", "matern52")
+_COMPRESSIONS = (math.inf, 1.0, 0.1)
+# The design spans six standard deviations, beyond which lies about this much.
+_FLOOR = 1e-9
+_CALM_ROUNDS = 2
+
+
+@dataclass(frozen=True)
+class _Belief:
+    """The Kriging model's view of weighted candidates. `doubt` is the chance that each is misjudged."""
+
+    points: Array
+    weights: Array
+    mean: Array
+    doubt: Array
+    covariance: Callable[[np.ndarray], Array]
+
+    @property
+    def probability(self) -> float:
+        return float(self.weights @ (self.mean > 0))
+
+    def bounds(self) -> tuple[float, float]:
+        """The probability with every candidate of more than 2.5% doubt taken as safe, and as failed."""
+        unsure, failed = self.doubt > 0.025, self.mean > 0
+        return float(self.weights @ (failed & ~unsure)), float(self.weights @ (failed | unsure))
+
+
+def first_runs(inputs: int) -> int:
+    return max(16, 2 * inputs + 10)
+
+
+def active_learning(
+    margin: Score, reach: Array, precision: float, most_runs: int, batch: int, rng: np.random.Generator
+) -> Estimate:
+    """Stop when the probability expected to be misjudged is under half of `precision`, twice in a row."""
+    inputs = reach.shape[1]
+    x = designs.cover(designs.latin_hypercube(min(first_runs(inputs), most_runs), inputs, rng, centred=True), reach)
+    y, history, calm = margin(x), [], 0
+    mixture: Mixture | None = None
+    while True:
+        kriging = _fit(x, y)
+        if kriging is None:
+            certain = bool(np.nanmin(y) > 0)
+            lower, upper = (1 - 3.7 / len(y), 1.0) if certain else (0.0, 3.7 / len(y))
+            return Estimate(float(certain), lower, upper, warnings=["The margin is the same in every run."])
+        belief, mixture = _survey(kriging, mixture, inputs, rng)
+        history.append((len(y), belief.probability, *belief.bounds()))
+        settled = belief.weights @ belief.doubt <= precision / 2 * max(belief.probability, _FLOOR)
+        steady = len(history) > 1 and abs(history[-2][1] - belief.probability) <= 2 * precision * max(
+            belief.probability, _FLOOR
+        )
+        calm = calm + 1 if settled and steady else 0
+        if calm >= _CALM_ROUNDS or len(y) >= most_runs:
+            break
+        new = np.clip(_choose(belief, min(batch, most_runs - len(y)), rng), *(1.3 * reach))
+        x, y = np.vstack([x, new]), np.append(y, margin(new))
+
+    if belief.probability < _FLOOR / 10:
+        return Estimate(0.0, 0.0, max(belief.bounds()[1], _FLOOR), history=history)
+    final = sample_from(
+        mixture, lambda points: kriging.predict(points)[:, 0], precision / 10, Effort(20_000, 2_000_000), rng
+    )
+    lower, upper = (bound / belief.probability for bound in belief.bounds())
+    estimate = Estimate(
+        final.probability, final.lower * lower, min(final.upper * upper, 1.0), 0.0, final.design_point, history
+    )
+    if calm < _CALM_ROUNDS:
+        return estimate.warning(f"Active learning had not settled after {len(y)} runs; raise study.max_runs.")
+    return estimate
+
+
+def _fit(x: Array, y: Array) -> Kriging | None:
+    """The likeliest kernel and compression, or None for a margin that never changes."""
+    known = ~np.isnan(y)
+    finite = np.abs(y[np.isfinite(y)])
+    if known.sum() < len(y) / 2:
+        raise RunError(f"only {known.sum()} of {len(y)} runs gave an answer")
+    x, y = x[known], np.clip(y[known], -(largest := 2 * float(finite.max(initial=1.0))), largest)
+    if np.ptp(y) == 0:
+        return None
+    typical, points, fits = max(float(np.quantile(np.abs(y), 0.75)), 1e-9 * float(np.ptp(y))), standardised(x)[0], []
+    for compression in _COMPRESSIONS:
+        scale = min(compression * typical, 1e3 * largest)
+        values = scale * np.arcsinh(y / scale)[:, None]
+        for kernel in _KERNELS:
+            found = most_likely(points, values, kernel, prune=False)
+            fits.append((found.deviance + np.log1p((y / scale) ** 2).sum(), values, found))
+    _, values, found = min(fits, key=lambda fit: fit[0])
+    return Kriging.solve(x, values, Scales(np.zeros(x.shape[1], dtype=bool), log_outputs=False), found)
+
+
+def _survey(
+    kriging: Kriging, mixture: Mixture | None, inputs: int, rng: np.random.Generator
+) -> tuple[_Belief, Mixture]:
+    """Weighted candidates, wide and focused, and a density on where failure now seems possible."""
+    from scipy.special import ndtr, ndtri
+
+    def hopeful(points: Array) -> Array:
+        mean, variance, _ = kriging.posterior(points)
+        return np.asarray(mean + np.sqrt(variance))
+
+    for _ in range(2):
+        if mixture is None:
+            seeds = tail_levels(hopeful, inputs, _FLOOR, rng, limit=0.0)[-1]
+            mixture = Mixture.about(seeds, np.ones(len(seeds)), rng)
+        wide = [spread * ndtri(designs.sobol(_WIDE, inputs, rng)) for spread in _SPREADS]
+        points = np.vstack([*wide, mixture.draw(2 * _FOCUSED, rng)])
+        weights = 1 / (
+            _WIDE * sum(widened_ratio(points, spread) for spread in _SPREADS) + 2 * _FOCUSED * mixture.ratio(points)
+        )
+        mean, variance, covariance = kriging.posterior(points)
+        chance = ndtr(mean / np.sqrt(variance))
+        mass = weights * chance
+        focused = mass.sum() > 0 and mass.sum() ** 2 > 100 * (mass @ mass)
+        earlier, mixture = mixture, Mixture.about(points, mass, rng) if focused else None
+        if mixture is not None:
+            break
+    return _Belief(points, weights, mean, np.minimum(chance, 1 - chance), covariance), mixture or earlier
+
+
+def _choose(belief: _Belief, count: int, rng: np.random.Generator) -> Array:
+    """The candidates most correlated with the doubtful ones, each chosen as if those before it had been run."""
+    mass = belief.weights * belief.doubt
+    # With no doubt left, check the limit where it is likeliest.
+    mass = (
+        mass
+        if mass.sum() > 1e-4 * belief.probability + 1e-300
+        else belief.weights / (1 + np.argsort(np.argsort(np.abs(belief.mean)))) ** 2
+    )
+    rows, repeats = np.unique(rng.choice(len(mass), _SHORTLIST, p=mass / mass.sum()), return_counts=True)
+    covariance = belief.covariance(rows)
+    before = np.maximum(np.diag(covariance), 1e-300)
+    chosen: list[int] = []
+    for _ in range(min(count, len(rows))):
+        left = np.maximum(np.diag(covariance), 1e-6 * before)
+        gain = np.minimum(covariance**2 / left[:, None] / before, 1) @ repeats
+        gain[chosen] = -1
+        chosen.append(best := int(gain.argmax()))
+        covariance = covariance - np.outer(covariance[best], covariance[best]) / left[best]
+    return belief.points[rows[chosen]]

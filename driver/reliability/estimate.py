@@ -1,0 +1,39 @@
+"""What every method returns."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+from ...solvers.arrays import Array
+
+# No method looks further than this, and no distribution is known well enough for it to matter.
+FLOOR = 1e-12
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A probability with its 95% interval. With no failure found it is 0, and `upper` is the answer.
+
+    slope: how fast its logarithm rises as the margin is raised, which turns a surrogate's error into its own.
+    design_point: the likeliest failure that was found, in standard normal space.
+    history: (runs, estimate, lower, upper) as the method went on.
+    """
+
+    probability: float
+    lower: float
+    upper: float
+    slope: float = 0.0
+    design_point: Array | None = None
+    history: list[tuple[int, float, float, float]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def precision(self) -> float:
+        """The interval's half width over the estimate."""
+        return (self.upper - self.lower) / (2 * self.probability) if self.probability else math.inf
+
+    def widened(self, margin_error: float) -> "Estimate":
+        factor = math.exp(min(self.slope * margin_error, 50))
+        return replace(self, lower=self.lower / factor, upper=min(self.upper * factor, 1.0))
+
+    def warning(self, text: str) -> "Estimate":
+        return replace(self, warnings=[*self.warnings, text])

@@ -1,0 +1,291 @@
+"""From a failure condition to its probability: the methods, and how `auto` chooses between them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from ....solvers.arrays import Array
+from ....surrogates.refinement import Tail
+from ...case.conditions import Condition, parse_condition
+from ...case.options import Count as Whole
+from ...errors import CaseError, located
+from ...execution.campaign import Campaign
+from ...execution.evaluator import Evaluator
+from ...execution.sampling import RECORDED_SECONDS, SURROGATE_SECONDS
+from ...models.base import Columns, Model
+from ...probability.population import Population
+from ...probability.tally import Exceedance
+from ...reliability.active import active_learning, first_runs
+from ...reliability.estimate import FLOOR, Estimate
+from ...reliability.form import check_runs, first_order
+from ...reliability.importance import Effort, importance_sampling, rare_values
+from ...reliability.subset import subset_simulation
+from ..base import StudyOptions
+from ..training.first_design import reach
+from ..training.options import TrainingPlan
+from ..training.trainer import Trained, train_surrogate
+from .monte_carlo import Count, monte_carlo
+
+MOST_SAMPLES = 10**10
+FAILURE_TAIL = "towards failure"
+# Defaults are cut to about this much solving, by the model's stated cost.
+_SECONDS = 100
+# A rank in the plain sample is good enough once this many samples lie beyond it.
+_ENOUGH = 1_000
+# A surrogate's design ends at six standard deviations.
+_SURROGATE_FLOOR = 1e-9
+
+
+class MethodOptions(StudyOptions):
+    failure: str = Field(description='The condition for failure, like "tsai_wu > 1".')
+    method: Literal["auto", "monte-carlo", "form", "importance", "subset", "active"] = Field(
+        "auto", description="How the probability is estimated."
+    )
+    precision: float = Field(0.05, gt=0, lt=1, description="The half width wanted of the 95% interval, relative.")
+    samples: Whole | None = Field(None, ge=10, le=MOST_SAMPLES, description="A fixed number of Monte Carlo samples.")
+    max_runs: Whole | None = Field(None, ge=20, le=MOST_SAMPLES, description="The most that the method may take.")
+    batch: Whole = Field(4, ge=1, le=100, description="Runs per round of active learning; match it to the workers.")
+
+
+@dataclass
+class Assessment:
+    """`count` is the plain sample, if the method had one, and `rare` the values that it was too small for.
+
+    `doubt` is the surrogate's share of the interval in each tail, by `tail_name`.
+    """
+
+    estimate: Estimate
+    method: str
+    reason: str
+    count: Count | None = None
+    trained: Trained | None = None
+    doubt: dict[str, float] = field(default_factory=dict)
+    rare: dict[str, list[Exceedance]] = field(default_factory=dict)
+
+
+def tail_name(output: str, sign: int) -> str:
+    return f"{'high' if sign > 0 else 'low'} {output}"
+
+
+def read_condition(text: str, model: Model, population: Population) -> tuple[Condition, list[str]]:
+    """The condition, and the outputs in it."""
+    units = population.units | {name: output.unit for name, output in model.outputs.items()}
+    with located("failure"):
+        condition = parse_condition(text, units, any_name=not model.outputs)
+        if not (deciding := [name for name in condition.names if name not in population.units]):
+            raise CaseError("names no output of the model; compare an output with its limit")
+    return condition, deciding
+
+
+class Assessor:
+    """Estimates the probability, with the statistics of `outputs` and their values at `probabilities`."""
+
+    def __init__(
+        self,
+        options: MethodOptions,
+        model: Model,
+        population: Population,
+        plan: TrainingPlan | None,
+        outputs: Sequence[str] = (),
+        probabilities: Sequence[float] = (),
+    ) -> None:
+        self.options, self._plan, self.probabilities = options, plan, list(probabilities)
+        self.condition, self.deciding = read_condition(options.failure, model, population)
+        self.outputs = list(dict.fromkeys([*self.deciding, *outputs]))
+        self._dimension = population.dimension
+        self._cost = SURROGATE_SECONDS if plan else model.seconds_per_run
+        self.method, self._reason = options.method, "as the case asks"
+        if options.method == "auto" and options.samples:
+            self.method, self._reason = "monte-carlo", "since the case fixes the number of samples"
+        elif options.method == "auto" and self._cost >= RECORDED_SECONDS:
+            self.method, self._reason = "active", "since the model is slow and the case has no [surrogate]"
+        if self.method == "active" and plan:
+            raise CaseError("trains a surrogate of its own; remove [surrogate], or choose another method", "method")
+        if options.samples and self.method != "monte-carlo":
+            raise CaseError("is for Monte Carlo; limit another method with max_runs", "samples")
+        if "batch" in options.model_fields_set and self.method != "active":
+            raise CaseError("is for active learning only; remove it", "batch")
+        if self.method == "active" and self._most_runs() > 2_000:
+            raise CaseError("active learning takes at most 2,000 runs; lower it", "max_runs")
+
+    @property
+    def samples_population(self) -> bool:
+        """Whether there is a plain sample to take statistics from."""
+        return self.method not in ("form", "active") or self._plan is not None
+
+    def phrase(self) -> str:
+        least, most = self._samples()
+        rows = "samples of the surrogate" if self._plan else "model runs"
+        counted = f"{least:,} {rows}" if least == most else f"{least:,} to {most:,} {rows}"
+        phrases = {
+            "monte-carlo": f"{counted}, by Monte Carlo",
+            "auto": f"{least:,} {rows} by Monte Carlo, and importance samples for whatever is too rare for those",
+            "form": f"about {5 * (2 * self._dimension + 2) + check_runs(self._effort())} {rows}, by FORM",
+            "active": f"{first_runs(self._dimension)} to {self._most_runs()} model runs, by active learning",
+        }
+        then = phrases.get(self.method, f"up to about {self._most_runs():,} {rows}, by {self.method} sampling")
+        return f"{self._plan.phrase()}, then {then}" if self._plan else then
+
+    def train(self, campaign: Campaign) -> Trained | None:
+        if self._plan is None:
+            return None
+        depth = 1 / self._samples()[1] if self.method == "monte-carlo" else _SURROGATE_FLOOR
+        failure = Tail(
+            FAILURE_TAIL, tuple(self.deciding), partial(self._margin, campaign.population), depth, limit=0.0, weight=2
+        )
+        rarest = min(self.probabilities, default=None)
+        tails = [
+            Tail(tail_name(n, sign), (n,), partial(_signed, n, sign), rarest) for n, sign in self._sides() if rarest
+        ]
+        return train_surrogate(campaign, self._plan, self.outputs, [failure, *tails])
+
+    def assess(self, campaign: Campaign) -> Assessment:
+        trained = self.train(campaign)
+        surrogate = trained.surrogate if trained else None
+        # Twice the error measured in each tail stands for the surrogate's share of a 95% interval.
+        errors = {name: 2 * trained.training.rms(name, FAILURE_TAIL) for name in self.deciding} if trained else {}
+        doubt = (
+            {tail_name(n, s): 2 * trained.training.rms(n, tail_name(n, s)) for n, s in self._sides()} if trained else {}
+        )
+        evaluator, count = Evaluator(campaign, surrogate, record=self.method == "active"), None
+        method, reason, precision = self.method, self._reason, self.options.precision
+        if self.samples_population:
+            count = monte_carlo(
+                campaign,
+                surrogate,
+                self.condition,
+                self.outputs,
+                self.probabilities,
+                self._samples(),
+                precision,
+                errors,
+            )
+            if method == "auto" and count.precise_to(precision):
+                method, reason = "monte-carlo", "since enough of a plain sample failed"
+            elif method == "auto":
+                method, reason = (
+                    "importance",
+                    f"since only {count.failures:,} of {count.samples:,} plain samples failed",
+                )
+
+        if method == "monte-carlo" and count:
+            estimate = count.as_estimate(precision if self.options.samples is None else None)
+        else:
+            with campaign.progress(f"Failure probability: {method}"):
+                estimate = self._search(method, evaluator, errors, count)
+            if count and count.interval[0] > estimate.upper * (1 + precision) and self.method == "auto":
+                method, reason = "monte-carlo", "since importance sampling missed failures that the plain sample found"
+                estimate = count.as_estimate(precision)
+        rare = (
+            self._rare_values(evaluator, count) if count and self.method != "monte-carlo" and not evaluator.slow else {}
+        )
+        for warning in estimate.warnings:
+            campaign.warn(warning)
+        if estimate.probability == 0:
+            campaign.warn(
+                f"No failure was found, so {estimate.upper:.2g} is an upper bound; the probability is not zero."
+            )
+        return Assessment(estimate, method, reason, count, trained, doubt, rare)
+
+    def _search(self, method: str, evaluator: Evaluator, errors: dict[str, float], count: Count | None) -> Estimate:
+        campaign, names = evaluator.campaign, self.condition.names
+        scales = {name: d.std for name, d in campaign.population.random.items()}
+        scales |= (
+            {name: count.tallies[name].moments().std for name in self.deciding if name in count.tallies}
+            if count
+            else {}
+        )
+
+        def margin(points: Array) -> Array:
+            columns = evaluator(points, names)
+            for name in (name for name in names if name not in scales):
+                finite = columns[name][np.isfinite(columns[name])]
+                scales[name] = float(finite.std() or np.abs(finite).max()) if finite.size else 0.0
+            found = self.condition.margin(columns, scales)
+            # "At least" fails at a margin of exactly zero.
+            return np.where((found == 0) & self.condition.failed(columns), 1e-300, found)
+
+        rng, dimension, precision = np.random.default_rng([campaign.seed, 5]), self._dimension, self.options.precision
+        floor = _SURROGATE_FLOOR if evaluator.surrogate else FLOOR
+        if method == "form":
+            estimate = first_order(margin, dimension, self._effort(), rng)
+        elif method == "active":
+            limits = reach(campaign.model, campaign.population)
+            estimate = active_learning(margin, limits, precision, self._most_runs(), self.options.batch, rng)
+        else:
+            sampler = importance_sampling if method == "importance" else subset_simulation
+            estimate = sampler(margin, dimension, precision, self._effort(), rng, floor)
+            if estimate.probability and estimate.precision > 1.5 * precision:
+                estimate = estimate.warning(
+                    f"The interval is wider than the {precision:.0%} asked for; raise study.max_runs."
+                )
+        if method != "importance" and campaign.failure_reasons():
+            estimate = estimate.warning("Some runs gave no answer, and the interval does not allow for them.")
+        if estimate.design_point is not None:
+            at = evaluator(estimate.design_point[None], names)
+            campaign.heed(at, 1, "runs")
+            if evaluator.surrogate and evaluator.surrogate.outside(at).any():
+                estimate = estimate.warning(
+                    "The likeliest failure lies outside the surrogate's range, where it extrapolates."
+                )
+        return estimate.widened(max((error / (scales[name] or 1) for name, error in errors.items()), default=0.0))
+
+    def _rare_values(self, evaluator: Evaluator, count: Count) -> dict[str, list[Exceedance]]:
+        scarce = [p for p in self.probabilities if p * count.samples < _ENOUGH and p < 0.02]
+        sides = [
+            (name, sign)
+            for name, sign in self._sides()
+            if scarce and name in count.tallies and count.tallies[name].moments().std
+        ]
+        found = {}
+        with evaluator.campaign.progress("Rare values", len(sides)) as advance:
+            for number, (name, sign) in enumerate(sides):
+                share = _SECONDS / (4 if name in self.deciding else 16) / self._cost
+                effort = Effort(10 * int(np.clip(share / 400, 40, 200)), int(np.clip(share / 2, 2_000, 200_000)))
+                rng = np.random.default_rng([evaluator.campaign.seed, 6, number])
+                score = partial(_signed_at, evaluator, name, sign)
+                found[tail_name(name, sign)] = rare_values(score, self._dimension, scarce, effort, rng)
+                advance(1)
+        return found
+
+    def _sides(self) -> list[tuple[str, int]]:
+        """The upper tail of every output, and the lower one of each that fails by being low."""
+        return [(name, 1) for name in self.outputs] + [
+            (name, -1) for name in self.condition.low_names if name in self.outputs
+        ]
+
+    def _margin(self, population: Population, columns: Columns, scatter: dict[str, float]) -> Array:
+        return self.condition.margin(population.complete(columns), scatter)
+
+    def _samples(self) -> tuple[int, int]:
+        """The least and the most plain samples."""
+        if self.options.samples:
+            return self.options.samples, self.options.samples
+        affordable = max(_SECONDS / self._cost, 100)
+        if self.method == "monte-carlo":
+            most = self.options.max_runs or round(min(1e8, affordable))
+            return round(min(max(20 / min(self.probabilities, default=1), 1e4), most)), most
+        wanted = 2e4 if self.method != "auto" else 1e6 if self.probabilities else 1e5
+        least = round(min(wanted, max(affordable / 3, 100), (self.options.max_runs or np.inf) / 2))
+        return least, least
+
+    def _most_runs(self) -> int:
+        return self.options.max_runs or (
+            200 if self.method == "active" else round(np.clip(_SECONDS / self._cost, 4_000, 4e6))
+        )
+
+    def _effort(self) -> Effort:
+        most = self._most_runs()
+        return Effort(10 * int(np.clip(most / 400, 20, 200)), most)
+
+
+def _signed(name: str, sign: int, columns: Columns, scatter: dict[str, float]) -> Array:
+    return sign * columns[name]
+
+
+def _signed_at(evaluator: Evaluator, name: str, sign: int, points: Array) -> Array:
+    return sign * evaluator(points, [name])[name]

@@ -1,0 +1,80 @@
+"""A failure probability as the engineer reads it."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...probability.population import Population
+from ...results.findings import Cell, Chart, Section, Series, Table, heading
+from .assessment import Assessment
+
+_METHODS = {
+    "monte-carlo": "Monte Carlo, with an exact binomial interval",
+    "form": "FORM, with an interval from a sample at its design point",
+    "importance": "importance sampling",
+    "subset": "repeated subset simulation",
+    "active": "active-learning Kriging, with an interval that spans every point still in doubt",
+}
+_LISTED = 12
+
+
+def reliability_index(probability: float) -> float:
+    from scipy.special import ndtri
+
+    return -float(ndtri(probability))
+
+
+def headline(found: Assessment, failure: str) -> str:
+    estimate, count = found.estimate, found.count
+    lost = f" {count.unanswered:,} samples gave no answer." if count and count.unanswered else ""
+    if estimate.probability == 0:
+        return f"The probability that {failure} is below {estimate.upper:.2g}: no failure was found.{lost}"
+    interval = f"with a 95% interval of {estimate.lower:.3g} to {estimate.upper:.3g}"
+    return f"The probability that {failure} is {estimate.probability:.3g}, {interval}.{lost}"
+
+
+def failure_section(found: Assessment, failure: str, population: Population) -> Section:
+    estimate, index = found.estimate, reliability_index(found.estimate.probability)
+    row: list[Cell] = [failure, found.method, estimate.probability or math.nan, estimate.lower, estimate.upper, index]
+    columns = ["condition", "method", "estimate", "95% lower", "95% upper", "reliability index"]
+    items: list[Table | Chart] = [Table("failure_probability", "Failure probability", columns, [row], in_terminal=True)]
+    summary: dict[str, Any] = {"estimate": estimate.probability, "lower": estimate.lower, "upper": estimate.upper}
+    summary |= {"reliability_index": index, "method": found.method, "reason": found.reason}
+    if found.count:
+        summary |= {name: getattr(found.count, name) for name in ("failures", "samples", "unanswered")}
+
+    if estimate.design_point is not None and estimate.design_point.any() and estimate.probability < 0.5:
+        point, shares = estimate.design_point, estimate.design_point**2 / (estimate.design_point**2).sum()
+        values = {name: column.item() for name, column in population.from_normal(point[None]).items()}
+        summary["design_point"], summary["importance"] = values, dict(zip(values, shares, strict=True))
+        rows: list[list[Cell]] = [
+            [heading(name, population.units[name]), value, population.random[name].mean, u, 100 * share]
+            for (name, value), u, share in zip(values.items(), point, shares, strict=True)
+        ]
+        rows = [rows[k] for k in np.argsort(-shares, kind="stable")]
+        title = "Design point" if found.method == "form" else "The likeliest failure among the samples"
+        items.append(
+            Table(
+                "design_point",
+                title,
+                ["input", "value", "mean", "normal score", "importance [%]"],
+                rows,
+                folded=len(rows) > _LISTED,
+            )
+        )
+    if len(estimate.history) > 2:
+        runs, value, lower, upper = np.array(estimate.history).T
+        band = Series("estimate and 95% interval", runs, value, "line and points", (lower, upper))
+        items.append(
+            Chart(
+                "The estimate as the method went on",
+                "runs",
+                "probability of failure",
+                [band],
+                y_limits=(0, min(3 * upper[-1], 1.05)),
+            )
+        )
+    note = f"By {_METHODS[found.method]}, {found.reason}."
+    note += " The interval is widened by twice the surrogate's measured error." if found.trained else ""
+    return Section("Failure", note, items, {"failure_probability": summary})

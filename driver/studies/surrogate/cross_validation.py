@@ -1,0 +1,87 @@
+"""Kinds of surrogate compared on the same runs, by repeated cross-validation."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ....surrogates.comparison import predict_left_out, splits
+from ....surrogates.surrogate import Recipe, Surrogate
+from ....surrogates.validation import relative_error
+from ...errors import RunError
+from ...execution.campaign import Campaign
+from ...models.base import Columns, row_count
+from ...results.findings import Cell, Section, Table, heading
+from ..training.evidence import parity_chart
+from ..training.trainer import Trained
+
+CHARTED = 2
+
+
+def compare_kinds(
+    campaign: Campaign, trained: Trained, candidates: Sequence[str], folds: int, repeats: int
+) -> tuple[Surrogate, str, Section]:
+    """The best surrogate, a sentence on it, and the evidence."""
+    (inputs, columns), base = trained.runs(), trained.recipe
+    recipes = {kind: replace(base, kind=kind) for kind in (base.kind, *candidates)}
+    predicted = _left_out(campaign, recipes, inputs, columns, min(folds, row_count(inputs)), repeats)
+    scatter = {check.output: check.std for check in trained.training.rounds[-1].checks}
+    # (outputs, repeats), on the same scale as the tolerance.
+    errors = {
+        kind: np.array([relative_error(columns[n], found[n], scatter[n]) for n in base.outputs])
+        for kind, found in predicted.items()
+    }
+    ranked = sorted(errors, key=lambda kind: float(np.nan_to_num(errors[kind].mean(), nan=np.inf)))
+
+    summary, rows = [], list[list[Cell]]()
+    for kind in ranked:
+        by_output, spread = errors[kind].mean(axis=1), np.ptp(errors[kind].mean(axis=0))
+        q2 = np.mean(
+            [1 - np.mean((predicted[kind][n] - columns[n]) ** 2) / (columns[n].var() or np.inf) for n in base.outputs]
+        )
+        summary.append(
+            {
+                "kind": kind,
+                "error": by_output.mean(),
+                "spread": spread,
+                "r2": q2,
+                "outputs": dict(zip(base.outputs, by_output, strict=True)),
+            }
+        )
+        rows.append([kind, 100 * by_output.mean(), 100 * spread, 100 * by_output.max(), q2])
+    names = ["kind", "relative error [%]", "range over repeats", "worst output", "R^2"]
+    table = Table("comparison", "Kinds of surrogate, best first", names, rows, in_terminal=True)
+    first = base.outputs[0]
+    label = heading(first, campaign.model.outputs[first].unit)
+    charts = [
+        parity_chart(f"{kind}, each run left out", label, {"": (columns[first], predicted[kind][first][0])})
+        for kind in ranked
+    ]
+    note = (
+        f"{folds}-fold cross-validation, {repeats} times, with every fit made anew. The runs reach far into the tails."
+    )
+    sentence = f"The best kind is {ranked[0]}, which errs by {errors[ranked[0]].mean():.2%} on runs left out."
+    best = trained.surrogate if ranked[0] == base.kind else recipes[ranked[0]].fit(inputs, columns)
+    return best, sentence, Section("Comparison", note, [table, *charts], {"comparison": summary})
+
+
+def _left_out(
+    campaign: Campaign, recipes: dict[str, Recipe], inputs: Columns, columns: Columns, folds: int, repeats: int
+) -> dict[str, Columns]:
+    """Each kind's (repeats, runs) predictions of each output."""
+    runs = row_count(inputs)
+    left_out = splits(runs, folds, repeats, campaign.seed)
+    tasks = [(recipe, inputs, columns, rows) for recipe in recipes.values() for rows in left_out]
+    predicted: dict[str, Columns] = {
+        kind: {n: np.empty((repeats, runs)) for n in r.outputs} for kind, r in recipes.items()
+    }
+    with campaign.progress(f"Cross-validation fits: {len(tasks)}", len(tasks)) as advance:
+        try:
+            for index, found in campaign.workers.map(predict_left_out, tasks, seconds=0.2 * len(tasks)):
+                recipe, _, _, rows = tasks[index]
+                for name, values in found.items():
+                    predicted[recipe.kind][name][index % len(left_out) // folds, rows] = values
+                advance(1)
+        except ValueError as error:
+            raise RunError(f"cross-validation failed: {error}; add runs") from error
+    return predicted

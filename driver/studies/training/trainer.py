@@ -1,0 +1,124 @@
+"""Train the surrogate that a case asks for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....surrogates import designs
+from ....surrogates.refinement import Problem, Stopping, Tail, TooFewRunsError, Training, joined, train
+from ....surrogates.surrogate import NORMAL_NODES, Recipe, Surrogate
+from ...errors import RunError
+from ...execution.campaign import Campaign
+from ...models.base import Columns, as_columns, row_count, select
+from .first_design import Screening, first_design, reach, screen_inputs
+from .options import TrainingPlan
+
+
+@dataclass(frozen=True)
+class Trained:
+    plan: TrainingPlan
+    recipe: Recipe
+    training: Training
+    screening: Screening | None
+
+    @property
+    def surrogate(self) -> Surrogate:
+        return self.training.surrogate
+
+    def runs(self) -> tuple[Columns, Columns]:
+        """The inputs and columns of the successful runs that the surrogate has learnt from."""
+        training = self.training
+        good = np.isfinite([training.columns[name] for name in self.recipe.outputs]).all(axis=0)
+        good = good & (self.plan.options.refine | (np.arange(good.size) < training.rounds[0].runs))
+        return select(training.inputs, good), select(training.columns, good)
+
+
+def train_surrogate(
+    campaign: Campaign, plan: TrainingPlan, outputs: Sequence[str], tails: Sequence[Tail] = ()
+) -> Trained:
+    """Train it, warn of its shortcomings, and have it saved with the results."""
+    population, options = campaign.population, plan.options
+    screening = screen_inputs(campaign, plan, outputs) if options.screens else None
+    varied = (
+        screening.kept
+        if screening
+        else [name for name in population.random if name in (options.inputs or population.random)]
+    )
+    first, most = plan.budget(len(varied))
+    recipe = make_recipe(campaign, options.kind, outputs, varied, shared=options.shared)
+
+    def run(random: Columns) -> Columns:
+        return campaign.run(population.complete(random), "Training runs")
+
+    rng = np.random.default_rng([campaign.seed, 1])
+    inputs = first_design(campaign, plan, varied, rng)
+    given = plan.table is not None and set(outputs) <= plan.table.keys()
+    columns = {name: plan.table[name] for name in outputs} if given and plan.table else run(inputs)
+    campaign.supplied += first * given
+    if pinned := _pinned_inputs(campaign):
+        inputs, columns = joined(inputs, pinned), joined(columns, run(pinned))
+    problem = Problem(population.from_normal, run, reach(campaign.model, population), recipe, tails)
+    stopping = Stopping(options.tolerance, most - first, options.error == "predicted-relative", options.refine)
+    try:
+        training = train(problem, inputs, columns, stopping, rng)
+    except TooFewRunsError as error:
+        cause = next(iter(campaign.failure_reasons().most_common(1)), ("an output is not finite",))[0]
+        raise RunError(f"{error}; the commonest cause: {cause}") from error
+
+    if not training.converged:
+        worst = training.rounds[-1].worst
+        mend = (
+            "Keep more inputs"
+            if len(varied) < population.dimension
+            else "Raise surrogate.max_runs"
+            if options.refine
+            else "Let it refine"
+        )
+        campaign.warn(
+            f"The surrogate missed its tolerance of {options.tolerance:.2%} in {row_count(training.inputs)} runs: "
+            f"{worst.output} errs by {worst.error:.2%} ({worst.region}). {mend}, or try another kind."
+        )
+    if not np.isfinite([training.columns[name] for name in outputs]).all():
+        campaign.warn("The surrogate fills in where training runs failed, and its intervals do not hold there.")
+    # The first design is wider than the population, so only the check runs speak for it.
+    checked = select(training.columns, slice(training.rounds[0].runs, None))
+    campaign.heed(checked, row_count(checked), "check runs")
+    keep_surrogate(campaign, training.surrogate)
+    return Trained(plan, recipe, training, screening)
+
+
+def make_recipe(
+    campaign: Campaign, kind: str, outputs: Sequence[str], varied: Sequence[str], *, shared: bool = False
+) -> Recipe:
+    model, random = campaign.model, campaign.population.random
+    positive = [n for n, d in random.items() if model.inputs[n].above >= 0 or d.from_normal(np.array(-30.0)) >= 0]
+    marginals = {name: random[name].from_normal(NORMAL_NODES) for name in varied}
+    fitting = {name for coordinate in model.coordinates for name in coordinate.powers} == set(varied)
+    return Recipe(outputs, kind, positive, shared, varied, marginals, model.coordinates if fitting else ())
+
+
+def keep_surrogate(campaign: Campaign, surrogate: Surrogate) -> None:
+    """Have it saved with the results, with its units and the fixed inputs for which it holds."""
+    units = {name: campaign.population.units[name] for name in surrogate.inputs}
+    units |= {name: campaign.model.outputs[name].unit for name in surrogate.outputs}  # type: ignore[misc]
+    campaign.records["surrogate.json"] = surrogate.to_record() | {"units": units, "fixed": campaign.population.fixed}
+
+
+def extend(campaign: Campaign, runs: int) -> None:
+    """Add a Latin hypercube that every later surrogate of this population will learn from."""
+    population = campaign.population
+    rng = np.random.default_rng([campaign.seed, 2, len(campaign.dataset.runs(pinned_only=True))])
+    points = designs.cover(designs.latin_hypercube(runs, population.dimension, rng), reach(campaign.model, population))
+    campaign.run(population.complete(population.from_normal(points)), "Added runs", pinned=True)
+
+
+def _pinned_inputs(campaign: Campaign) -> Columns:
+    population = campaign.population
+    fitting = [
+        {name: run.inputs[name] for name in population.random}
+        for run in campaign.dataset.runs(pinned_only=True)
+        if run.inputs.keys() == population.units.keys()
+        and all(np.isclose(run.inputs[name], value, rtol=1e-11, atol=0) for name, value in population.fixed.items())
+    ]
+    return as_columns(fitting)

@@ -1,0 +1,174 @@
+"""The rare-event methods on benchmark problems whose probabilities are known."""
+
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from hoopline.driver import RunError, run
+from hoopline.driver.reliability.active import active_learning
+from hoopline.driver.reliability.form import first_order
+from hoopline.driver.reliability.importance import Effort, importance_sampling, rare_values
+from hoopline.driver.reliability.subset import subset_simulation
+
+pytestmark = pytest.mark.usefixtures("quick")
+
+FILE = Path(__file__).parents[1] / "reliability_problems.py"
+PROBLEMS, margin_of = map(runpy.run_path(str(FILE)).get, ("PROBLEMS", "margin_of"))
+EFFORT = Effort(2_000, 2_000_000)
+
+
+def problem_case(python_case, name, study="", options="", seed=1):
+    """The problem as a user's model, with its inputs' own distributions."""
+    inputs = PROBLEMS[name][0]
+    names = [f"x{k:02d}" for k in range(len(inputs))]
+    source = f"import runpy\ng = runpy.run_path({str(FILE)!r})['PROBLEMS'][{name!r}][1]\n"
+    source += "def f(**x): return {'g': g(*(x[name] for name in sorted(x)))}"
+    lines = [
+        f"{x} = {{ distribution = '{d.name}', {', '.join(f'{key} = {value}' for key, value in d.parameters().items())} }}"
+        for x, d in zip(names, inputs, strict=True)
+    ]
+    tables = "[inputs]\n" + "\n".join(lines) + f"\n[study]\nkind = 'failure-rate'\nfailure = 'g < 0'\n{study}"
+    directory = python_case(source, tables, options)
+    (directory / "case.toml").write_text(f"seed = {seed}\n" + (directory / "case.toml").read_text())
+    return run(directory, allow_code=True, workers=1)
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_auto_on_every_problem(python_case, name):
+    found = problem_case(python_case, name, "exceedance = []")["failure_probability"]
+    assert found["estimate"] == pytest.approx(PROBLEMS[name][2], rel=0.1)
+    assert found["method"] == ("monte-carlo" if PROBLEMS[name][2] > 0.02 else "importance")
+    assert "samples failed" in found["reason"] or "sample failed" in found["reason"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_auto_over_twenty_seeds(python_case, name):
+    true = PROBLEMS[name][2]
+    found = [problem_case(python_case, name, "exceedance = []", seed=seed)["failure_probability"] for seed in range(20)]
+    close = sum(abs(one["estimate"] / true - 1) <= 0.1 for one in found)
+    held = sum(one["lower"] <= true <= one["upper"] for one in found)
+    print(f"{name}: {close} of 20 within 10%, {held} intervals held the truth")
+    assert close >= 18
+    # Of true 95% intervals, fewer than 16 in 20 hold the truth 3 times in 1,000.
+    assert held >= 16
+
+
+@pytest.mark.parametrize("name", ["four-branch 7", "RP28", "RP54", "RP107"])
+def test_subset_simulation(name):
+    margin, inputs, true = margin_of(name)
+    found = subset_simulation(margin, inputs, 0.1, EFFORT, np.random.default_rng(0))
+    assert found.probability == pytest.approx(true, rel=2 * found.precision)
+    assert found.precision <= 0.1
+
+
+def test_form_is_exact_for_a_plane_and_gives_the_design_point(python_case):
+    found = problem_case(python_case, "R-S", "method = 'form'")
+    assert found["failure_probability"]["reliability_index"] == pytest.approx(np.sqrt(2), rel=1e-6)
+    assert found["failure_probability"]["design_point"] == pytest.approx({"x00": 3, "x01": 3})
+    assert found["warnings"] == []
+    margin, inputs, true = margin_of("RP107")
+    assert first_order(margin, inputs, EFFORT, np.random.default_rng(0)).probability == pytest.approx(true, rel=1e-5)
+    assert first_order(lambda u: 1 + u[:, 0], 1, EFFORT, np.random.default_rng(0)).probability == pytest.approx(
+        stats.norm.cdf(1)
+    )
+
+
+@pytest.mark.parametrize(("name", "index"), [("RP22", 2.5), ("RP31", 2.0)])
+def test_form_finds_the_nearest_point_and_warns_where_a_plane_will_not_do(name, index):
+    margin, inputs, true = margin_of(name)
+    found = first_order(margin, inputs, EFFORT, np.random.default_rng(0))
+    assert np.linalg.norm(found.design_point) == pytest.approx(index, rel=1e-3)
+    assert "curved" in found.warnings[0]
+    assert found.lower < true < found.upper
+
+
+def test_form_leaves_a_start_with_no_slope():
+    margin, inputs, _ = margin_of("RP75")
+    point = first_order(margin, inputs, EFFORT, np.random.default_rng(0)).design_point
+    assert np.abs(point) == pytest.approx(np.sqrt(3), rel=2e-3)
+
+
+def test_form_without_a_design_point_gives_no_number():
+    with pytest.raises(RunError, match="no design point"):
+        first_order(lambda u: -1 - 0 * u[:, 0], 2, EFFORT, np.random.default_rng(0))
+
+
+@pytest.mark.parametrize("method", ["auto", "monte-carlo", "importance", "subset", "active"])
+@pytest.mark.parametrize("shape", ["np.tanh(x)", "0 * x"])
+def test_probabilities_of_zero_and_one(python_case, method, shape):
+    def found(condition):
+        tables = "[inputs]\nx = { distribution = 'normal', mean = 0, std = 1 }\n[study]\nkind = 'failure-rate'\n"
+        tables += f"failure = '{condition}'\nmethod = '{method}'\nexceedance = []\nmax_runs = {60 if method == 'active' else 40_000}"
+        return run(python_case(f"def f(x): return {{'y': {shape}}}", tables), allow_code=True, workers=1)
+
+    never, always = found("y > 2"), found("y < 2")["failure_probability"]
+    assert never["failure_probability"]["estimate"] == 0 < never["failure_probability"]["upper"] < 0.25
+    assert any("upper bound" in warning for warning in never["warnings"])
+    assert 0.75 < always["lower"] <= always["estimate"] == always["upper"] == 1
+
+
+def test_joined_conditions(python_case):
+    tables = "[inputs]\n" + "".join(f"{x} = {{ distribution = 'normal', mean = 0, std = 1 }}\n" for x in "ab")
+    tables += "[study]\nkind = 'failure-rate'\nexceedance = []\nfailure = 'u > 4000 or (v < -2.5 and b > -3 and a < 0)'"
+    found = run(python_case("def f(a, b): return {'u': 1000 * a, 'v': b}", tables), allow_code=True, workers=1)
+    true = stats.norm.sf(4) + (stats.norm.cdf(-2.5) - stats.norm.cdf(-3)) / 2
+    assert found["failure_probability"]["estimate"] == pytest.approx(true, rel=0.1)
+
+
+def test_importance_sampling_counts_unanswered_runs_both_ways():
+    def margin(u):
+        return np.where(u[:, 1] > 1, np.nan, u[:, 0] - 4)
+
+    found = importance_sampling(margin, 2, 0.05, EFFORT, np.random.default_rng(0))
+    assert found.probability == pytest.approx(stats.norm.sf(4) * stats.norm.cdf(1), rel=0.1)
+    assert found.upper > stats.norm.sf(4)
+
+
+def test_rare_values_of_a_chi_square_variable():
+    probabilities = [1e-4, 1e-6, 1e-8]
+    found = rare_values(
+        lambda u: (u[:, :2] ** 2).sum(axis=1), 8, probabilities, Effort(2_000, 200_000), np.random.default_rng(0)
+    )
+    for point, exact in zip(found, stats.chi2.isf(probabilities, 2), strict=True):
+        assert point.value == pytest.approx(exact, abs=point.upper - point.lower)
+        assert point.upper - point.lower < 0.02 * exact
+
+
+def learn(name, seed):
+    margin, inputs, true = margin_of(name)
+    found = active_learning(margin, np.outer([-6.0, 6.0], np.ones(inputs)), 0.05, 200, 4, np.random.default_rng(seed))
+    return abs(found.probability / true - 1), found.history[-1][0], found.lower <= true <= found.upper
+
+
+def test_auto_learns_actively_when_the_model_is_slow_and_resumes(python_case):
+    first, again = (problem_case(python_case, "four-branch 6", options="seconds_per_run = 5") for _ in range(2))
+    assert first["failure_probability"]["method"] == "active"
+    assert first["failure_probability"]["estimate"] == pytest.approx(PROBLEMS["four-branch 6"][2], rel=0.03)
+    assert first["model_runs"] <= 103  # AK-MCS's best on this problem
+    assert (again["new_runs"], again["failure_probability"]) == (0, first["failure_probability"])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [name for name, problem in PROBLEMS.items() if len(problem[0]) <= 10])
+def test_active_learning_over_seeds(name):
+    branches = name.startswith("four")
+    errors, runs, held = np.transpose([learn(name, seed) for seed in range(10 if branches else 3)])
+    print(
+        f"{name}: worst error {errors.max():.1%}, median runs {np.median(runs):.0f}, {held.sum():.0f} of {len(held)} intervals held"
+    )
+    assert errors.max() <= (0.03 if branches else 0.1)
+    assert np.median(runs) <= (70 if branches else 200)
+
+
+@pytest.mark.slow
+def test_the_flowlines_rarest_value_by_surrogate_and_on_the_model_itself(shipped, tmp_path):
+    edits = [('= "shell"', '= "elasticity"'), ("^outputs.*", "outputs = []")]
+    learnt = run(shipped("flowline", *edits), out=tmp_path / "learnt")
+    direct = run(shipped("flowline", *edits, (r"^\[surrogate\]\n(.+\n)+", "")), out=tmp_path / "direct")
+    ours, true = (summary["statistics"]["tsai_wu"]["exceedance"][2] for summary in (learnt, direct))
+    print(ours, true, learnt["failure_probability"]["estimate"], direct["failure_probability"]["estimate"])
+    assert ours["value"] == pytest.approx(true["value"], rel=0.01)
