@@ -45,8 +45,8 @@ def pressure_log(rng: np.random.Generator) -> None:
     """Batches at different flow rates and a shutdown now and then, logged at uneven steps, with gaps and nulls."""
     rows, now, level = ["# Synthetic.", "date,time,suction [bar],discharge [bar]"], datetime(2025, 1, 1), 40.0
     while now < datetime(2025, 7, 1):
-        if rng.random() < 0.3:
-            level = 5.0 if rng.random() < 0.12 else rng.uniform(25, 50)
+        if rng.random() < 0.6:
+            level = 5.0 if rng.random() < 0.3 else rng.uniform(30, 55)
         discharge = "" if rng.random() < 0.005 else f"{level + rng.normal(0, 0.4):.1f}"
         rows.append(f"{now:%Y-%m-%d,%H:%M},{4 + rng.normal(0, 0.2):.1f},{discharge}")
         now += timedelta(minutes=int(rng.integers(60, 240)), days=2 * (rng.random() < 0.002))
@@ -63,7 +63,7 @@ def dig_list() -> None:
     rows = ["# Synthetic.", "crack,date,depth [%],length [mm],wall_thickness [mm]"]
     for number in range(1, 13):
         wall = 7.92 if number % 4 == 0 else 7.14
-        truth = {"crack_depth": rng.uniform(1, 2.2), "crack_half_length": rng.uniform(6, 18), "wall_thickness": wall}
+        truth = {"crack_depth": rng.uniform(1.2, 2.4), "crack_half_length": rng.uniform(8, 20), "wall_thickness": wall}
         a, c, _ = true_growth("dig-list", truth | {"log_paris_c": rng.normal(-25.4, 0.5)}, cycles)
         for day, depth, length in zip(days, rng.normal(100 * a / wall, 4), rng.normal(2 * c, 4), strict=True):
             rows.append(f"C-{number:02d},{day},{depth:.0f},{'' if rng.random() < 0.1 else round(length)},{wall}")

@@ -63,10 +63,13 @@ class Scene:
         for title in list(plotter.scalar_bars.keys()):
             plotter.remove_scalar_bar(title)
         where = self._index["caption"] if view.ply is None else f"ply {view.ply} of {len(self._parts) - 1}"
+        plotter.remove_actor("edges")
         if view.mesh:
-            plotter.add_mesh(
-                grid, name="model", color="#c9dceb", show_edges=True, edge_color="#33475b", reset_camera=False
-            )
+            # VTK would draw a quadratic face as triangles; the outline of each separate cell is its true edges.
+            faces = grid.separate_cells().extract_surface(algorithm=None, nonlinear_subdivision=2)
+            edges = faces.extract_feature_edges(manifold_edges=False, non_manifold_edges=False)
+            plotter.add_mesh(faces, name="model", color="#c9dceb", ambient=0.15, reset_camera=False)
+            plotter.add_mesh(edges, name="edges", color="#33475b", reset_camera=False)
             caption = f"mesh: {grid.n_cells:,} elements"
         else:
             largest = np.linalg.norm(grid["displacement"], axis=1).max()

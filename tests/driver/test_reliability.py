@@ -27,7 +27,7 @@ def problem_case(python_case, name, study="", options="", seed=1):
     source = f"import runpy\ng = runpy.run_path({str(FILE)!r})['PROBLEMS'][{name!r}][1]\n"
     source += "def f(**x): return {'g': g(*(x[name] for name in sorted(x)))}"
     lines = [
-        f"{x} = {{ distribution = '{d.name}', {', '.join(f'{key} = {value}' for key, value in d.parameters().items())} }}"
+        f"{x} = {{ distribution = '{d.name}'{''.join(f', {k} = {v}' for k, v in d.parameters().items())} }}"
         for x, d in zip(names, inputs, strict=True)
     ]
     tables = "[inputs]\n" + "\n".join(lines) + f"\n[study]\nkind = 'failure-rate'\nfailure = 'g < 0'\n{study}"
@@ -102,7 +102,8 @@ def test_form_without_a_design_point_gives_no_number():
 def test_probabilities_of_zero_and_one(python_case, method, shape):
     def found(condition):
         tables = "[inputs]\nx = { distribution = 'normal', mean = 0, std = 1 }\n[study]\nkind = 'failure-rate'\n"
-        tables += f"failure = '{condition}'\nmethod = '{method}'\nexceedance = []\nmax_runs = {60 if method == 'active' else 40_000}"
+        tables += f"failure = '{condition}'\nmethod = '{method}'\nexceedance = []\n"
+        tables += f"max_runs = {60 if method == 'active' else 40_000}"
         return run(python_case(f"def f(x): return {{'y': {shape}}}", tables), allow_code=True, workers=1)
 
     never, always = found("y > 2"), found("y < 2")["failure_probability"]
@@ -157,9 +158,7 @@ def test_auto_learns_actively_when_the_model_is_slow_and_resumes(python_case):
 def test_active_learning_over_seeds(name):
     branches = name.startswith("four")
     errors, runs, held = np.transpose([learn(name, seed) for seed in range(10 if branches else 3)])
-    print(
-        f"{name}: worst error {errors.max():.1%}, median runs {np.median(runs):.0f}, {held.sum():.0f} of {len(held)} intervals held"
-    )
+    print(f"{name}: worst error {errors.max():.1%}, median runs {np.median(runs):.0f}, held {held.mean():.0%}")
     assert errors.max() <= (0.03 if branches else 0.1)
     assert np.median(runs) <= (70 if branches else 200)
 

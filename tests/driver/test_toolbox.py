@@ -51,7 +51,8 @@ def test_ishigami(python_case, surrogate):
 
 def test_sobol_g(python_case):
     a = np.array([0, 1, 4.5, 9, 99, 99, 99, 99])
-    source = f"def f(**x): return {{'y': np.prod([(abs(4 * x[n] - 2) + a) / (1 + a) for n, a in zip('abcdefgh', {a.tolist()})], axis=0)}}"
+    factors = f"[(abs(4 * x[n] - 2) + a) / (1 + a) for n, a in zip('abcdefgh', {a.tolist()})]"
+    source = f"def f(**x): return {{'y': np.prod({factors}, axis=0)}}"
     tables = inputs("abcdefgh", "distribution = 'uniform', lower = 0, upper = 1") + "[study]\nkind = 'sensitivity'"
     found, parts = solve(python_case(source, tables))["sensitivity"]["y"], 1 / 3 / (1 + a) ** 2
     variance = np.prod(1 + parts) - 1

@@ -14,7 +14,7 @@ from ...results.findings import Chart, Section, Series, Table
 from ..base import CAUTION, Columns, Conflict, Input, Model, ModelOptions, Output, as_columns, as_rows
 from .coefficients import SOLVER_VERSION
 from .inputs import ELASTIC, K_UNIT, MESH, SPECIMEN, specimen_conflicts
-from .presentation import K_LABEL, MOST_SPREAD, SPREAD_CAUTION, contour_chart, crack_fields, front_chart, spread
+from .presentation import K_LABEL, MOST_SPREAD, SPREAD_CAUTION, contour_chart, crack_fields, front_chart, k_text, spread
 
 if TYPE_CHECKING:
     from ....solvers.fracture.finite_elements import SpecimenSolution
@@ -69,6 +69,9 @@ class CompactTension(Model):
             return {"K": astm}
         columns = as_columns([self._evaluate(values) for values in as_rows(rows)])
         return columns | {"K_astm": astm, CAUTION + "spread": (columns["contour_spread"] > MOST_SPREAD).astype(float)}
+
+    def answer(self, values: Mapping[str, float], outputs: Mapping[str, float]) -> str:
+        return f"K is {k_text(outputs['K'])}" + (f"; ASTM E647 gives {outputs['K_astm']:.4g}." if self._meshed else ".")
 
     def describe(self, values: Mapping[str, float]) -> list[Section]:
         if not self._meshed:

@@ -18,6 +18,11 @@ MOST_SPREAD = 0.005
 SPREAD_CAUTION = f"The J-integral's contours differ by more than {MOST_SPREAD:.1%}; lower element_scale."
 
 
+def k_text(k: float) -> str:
+    """In the working unit, and in the one that toughness is usually quoted in."""
+    return f"{k:.4g} {K_UNIT} ({k / 1000**0.5:.3g} MPa*m^0.5)"
+
+
 def spread(contours: Array) -> float:
     """The range of K over the contours as a share of its mean: the estimate of its error."""
     return float(np.ptp(contours) / max(abs(contours.mean()), 1e-300))

@@ -15,7 +15,7 @@ from ...results.findings import Cell, Chart, Section, Series, Table, heading
 from ..base import CAUTION, Columns, Conflict, Input, Model, ModelOptions, Output, as_columns, as_rows
 from .coefficients import POINTS, Coefficients, FromFiniteElements, FromSurrogate, FromTable, choose_source, crack_from
 from .inputs import ELASTIC, K_UNIT, MESH, PIPE
-from .presentation import MOST_SPREAD, SPREAD_CAUTION, contour_chart, crack_fields, front_chart, spread
+from .presentation import MOST_SPREAD, SPREAD_CAUTION, contour_chart, crack_fields, front_chart, k_text, spread
 from .stress_profile import StressProfile
 
 if TYPE_CHECKING:
@@ -89,6 +89,10 @@ class SurfaceCrackModel(Model):
             columns[f"K_{point}"] = scale * (stress * [columns[f"G{i}_{point}"] for i in range(POWERS)]).sum(axis=0)
         columns[CAUTION + "closed"] = (np.minimum(columns["K_deepest"], columns["K_surface"]) < 0).astype(float)
         return columns | {CAUTION + "profile": (misfit > _MOST_MISFIT).astype(float)}
+
+    def answer(self, values: Mapping[str, float], outputs: Mapping[str, float]) -> str:
+        deepest, surface = k_text(outputs["K_deepest"]), k_text(outputs["K_surface"])
+        return f"K is {deepest} at the deepest point, and {surface} at the surface."
 
     def describe(self, values: Mapping[str, float]) -> list[Section]:
         if not self._meshed:

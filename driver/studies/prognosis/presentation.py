@@ -1,7 +1,7 @@
 """A prognosis as the integrity engineer reads it: when to look again, how long is left, and why."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,11 @@ from .outlook import Outlook, Snapshot
 from .processes import SIZES
 from .tracker import LEVELS
 
-_LABELS = {"crack_depth": "depth [mm]", "crack_half_length": "half length [mm]"}
+_LABELS = {"crack_depth": "depth [mm]", "crack_half_length": "half length [mm]", "life": "life [cycles]"}
+
+
+def _label(name: str, units: Mapping[str, str]) -> str:
+    return _LABELS.get(name) or heading(name, units[name])
 
 
 def _when(outlook: Outlook, cycles: float) -> str:
@@ -86,7 +90,9 @@ def dig_list(outlooks: Sequence[Outlook], target: float) -> Section:
     )
 
 
-def crack_sections(outlook: Outlook, target: float, final_depth: float | None) -> list[Section]:
+def crack_sections(
+    outlook: Outlook, target: float, final_depth: float | None, units: Mapping[str, str]
+) -> list[Section]:
     calendar = outlook.calendar
     dated = calendar is not None and calendar.start is not None
     label = "year" if dated else "cycles"
@@ -100,7 +106,7 @@ def crack_sections(outlook: Outlook, target: float, final_depth: float | None) -
         ["remaining [cycles]", *summary["remaining_life"].values()],
     ]
     rows += [["end of life [years]", *summary["life_years"].values()]] if calendar else []
-    rows += [[_LABELS.get(name, name), *levels.values()] for name, levels in summary["posterior"].items()]
+    rows += [[_label(name, units), *levels.values()] for name, levels in summary["posterior"].items()]
     levels = [f"{100 * level:g}%" for level in LEVELS.values()]
     table = Table("prognosis", "After the last inspection", ["", *levels], rows, in_terminal=True)
 
@@ -135,7 +141,7 @@ def crack_sections(outlook: Outlook, target: float, final_depth: float | None) -
     causes = "; ".join(f"{ending} ({share:.0%})" for ending, share in outlook.endings.items() if share >= 0.005)
     return [
         Section("Remaining life", f"Life counts from cycle zero, and ends when {causes}.", items, summary),
-        _filtered_section(outlook, axis(outlook.cycles), label),
+        _filtered_section(outlook, axis(outlook.cycles), label, units),
     ]
 
 
@@ -175,7 +181,7 @@ def _histogram(name: str, values: Array, weights: Array) -> Series:
     return Series(name, (edges[1:] + edges[:-1]) / 2, counts / np.diff(edges), "bars")
 
 
-def _filtered_section(outlook: Outlook, x: Array, label: str) -> Section:
+def _filtered_section(outlook: Outlook, x: Array, label: str, units: Mapping[str, str]) -> Section:
     prior, posterior = outlook.snapshots[0], outlook.snapshots[-1]
     items: list[Table | Chart] = []
     columns: dict[str, Any] = {"line": outlook.record.lines, "cycles": outlook.cycles}
@@ -183,7 +189,7 @@ def _filtered_section(outlook: Outlook, x: Array, label: str) -> Section:
         low, median, high = np.array(
             [[e.state[name][level] for e in outlook.history] for level in ("p025", "median", "p975")]
         )
-        title = _LABELS.get(name, heading(name, "cycles" if name == "life" else None))
+        title = _label(name, units)
         series = [Series("median and 95% band", x, median, "line" if len(x) > 12 else "line and points", (low, high))]
         if name in SIZES:
             columns[f"measured {title}"] = readings = outlook.record.sizes[:, SIZES.index(name)]

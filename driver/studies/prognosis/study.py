@@ -162,7 +162,7 @@ class PrognosisStudy(Study):
         self._warn(campaign, outlooks or [shown])
         target = self.options.target_probability
         sections = [dig_list(outlooks, target)] if outlooks else []
-        sections += crack_sections(shown, target, self.population.nominal().get("final_depth"))
+        sections += crack_sections(shown, target, self.population.nominal().get("final_depth"), self.population.units)
         sections += [describe_log(self.model.log)] if self.model.log else []
         return Findings(headline(shown, len(self.records), target), sections)
 
