@@ -10,6 +10,7 @@ from .designs import sobol
 from .scales import standardised
 
 REPLICATES = 8
+MOST_LOST = 0.01
 
 
 def correlations(table: Array) -> dict[str, tuple[Array, Array]]:
@@ -58,7 +59,8 @@ def sobol_indices(
 
     `function` takes (rows, inputs) standard normal points to (rows, outputs). `groups` is (groups, inputs), true
     for the members of each. It costs `REPLICATES` x `base` x (groups + 2) rows; each replicate is a scrambled
-    Sobol sequence of its own.
+    Sobol sequence of its own. Values that are not finite are left out, up to the share `MOST_LOST`; an output with
+    more has NaN for its indices.
     """
     from scipy.special import ndtri
 
@@ -66,11 +68,14 @@ def sobol_indices(
     for _ in range(REPLICATES):
         a, b = np.hsplit(ndtri(sobol(base, 2 * groups.shape[1], rng)), 2)
         values = np.array([function(points).T for points in (a, b, *(np.where(group, b, a) for group in groups))])
-        values -= values[:2].mean(axis=(0, 2))[:, None]
-        variance, change = values[:2].var(axis=(0, 2)), values[2:] - values[0]
-        variance[variance == 0] = np.inf
-        first.append(((values[1] * change).mean(axis=2) / variance).T)
-        total.append(((change**2).mean(axis=2) / 2 / variance).T)
+        kept = np.isfinite(values).all(axis=0)
+        count = np.where(np.isfinite(values).mean(axis=(0, 2)) >= 1 - MOST_LOST, kept.sum(axis=1), np.nan)
+        values = np.where(kept, values, 0.0)
+        values = (values - (values[:2].sum(axis=(0, 2)) / (2 * count))[:, None]) * kept
+        squares, change = (values[:2] ** 2).sum(axis=(0, 2)) / 2, values[2:] - values[0]
+        squares[squares == 0] = np.inf
+        first.append(((values[1] * change).sum(axis=2) / squares).T)
+        total.append(((change**2).sum(axis=2) / 2 / squares).T)
     return Estimate.of(np.array(first)), Estimate.of(np.array(total))
 
 

@@ -21,6 +21,7 @@ from .units import parse_quantity
 
 _TOKEN = re.compile(r"(\(|\)|[<>]=?|\b(?:and|or|AND|OR)\b)")
 _NAME = re.compile(r"[^\W\d]\w*")
+_YEARS = re.compile(r"(.*?)\s*(?:years?|yr)")
 _EXAMPLE = 'write it like "tsai_wu > 1", joining several with "or" and "and"'
 
 Operand = str | float
@@ -134,8 +135,14 @@ class _Parser:
         if len(known) > 1:
             raise CaseError(f"'{left}' and '{right}' have different units; compare like with like")
         unit = next(iter(known), None)
-        sides = [
-            side if side in names else 0.0 if side == "0" else parse_quantity(side, unit)[0] for side in (left, right)
-        ]
+        sides = [side if side in names else self._quantity(side, names[0], unit) for side in (left, right)]
         high, low = sides if sign[0] == ">" else sides[::-1]
         return Comparison(high, low, or_equal=sign.endswith("="))
+
+    def _quantity(self, text: str, name: str, unit: str | None) -> float:
+        if years := _YEARS.fullmatch(text):
+            if name.endswith("_years") and unit == "":
+                text = years[1]
+            elif f"{name}_years" in self.units:
+                raise CaseError(f"'{name}' is not in years; write {name}_years")
+        return 0.0 if text == "0" else parse_quantity(text, unit)[0]

@@ -75,7 +75,7 @@ def read_inspections(
             through = np.isin(np.arange(len(times)), rows[sizes[:, 0] > 1.2 * (wall or np.inf)])
             _refuse(table, through, "is deeper than the wall; check the unit in the header")
             records.append(Record(name, times[rows], sizes, [table.lines[row] for row in rows.tolist()], values))
-    known = {*used, label, *(table.find(name) for name in TIME_NAMES)}
+    known = {*used, label, *(table.find(name) for name in TIME_NAMES if dated)}
     return records, dated, [header.strip() for header in table.header if header.strip() and header not in known]
 
 

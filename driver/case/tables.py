@@ -27,8 +27,13 @@ _ROWS_SEARCHED = 200
 _BRACKETED = re.compile(r"(.*?)\s*[\[(](.*)[\])]")
 _SUFFIXED = re.compile(
     r"(.+?)(?:[\s_,/]+|(?=%))(?:in )?"
-    r"(mm|cm|m|in|inch|inches|mils?|[kMG]?Pa|[kmg]pa|barg?|psig?|ksi|k?N|lbf|%.*|pct|percent)"
+    r"((?i:mm|cm|in|inch|inches|mils?|[kmg]pa|barg?|psig?|ksi|kn|lbf|pct|percent)|m|Pa|N|%.*)"
 )
+# Loggers and databases change the case of headers, and no table means megametres or millipascals.
+_USUAL_UNITS = {
+    unit.lower(): unit
+    for unit in "mm cm in inch inches mil mils kPa MPa GPa bar barg psi psig ksi kN lbf pct percent cycles".split()  # noqa: SIM905
+}
 _SUMMARY = re.compile(
     r"(mean|average|avg|median|total|sum|count|min(imum)?|max(imum)?|cov|sd|st(an)?d(ard)?\.?(d?ev\w*)?)[.:]?"
 )
@@ -44,7 +49,10 @@ def split_header(header: str) -> tuple[str, str]:
     """A header's name and unit."""
     text = " ".join(header.split())
     found = _BRACKETED.fullmatch(text) or _SUFFIXED.fullmatch(text)
-    return (found[1], "" if found[2] == "-" else found[2].strip()) if found else (text, "")
+    if not found:
+        return text, ""
+    unit = found[2].strip()
+    return found[1], "" if unit == "-" else _USUAL_UNITS.get(unit.lower(), unit)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """A model or its surrogate as a function of standard normal points, for methods that choose their own."""
 
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -17,11 +18,12 @@ _MOST_ROWS_PER_TASK = 100_000
 
 @dataclass
 class Evaluator:
-    """With `record`, even a cheap model's runs are kept in the dataset."""
+    """With `record`, even a cheap model's runs are kept in the dataset. `reasons` counts the others' errors."""
 
     campaign: Campaign
     surrogate: Surrogate | None = None
     record: bool = False
+    reasons: Counter[str] = field(default_factory=Counter)
 
     @property
     def seconds_per_row(self) -> float:
@@ -46,9 +48,10 @@ class Evaluator:
             return rows | campaign.run(rows)
         size = int(np.clip(2 * TASK_SECONDS / self.seconds_per_row, 1, _MOST_ROWS_PER_TASK))
         tasks = [(campaign.model, select(rows, slice(start, start + size))) for start in range(0, count, size)]
-        parts = [
-            columns for _, (columns, _) in campaign.workers.map(attempt, tasks, seconds=count * self.seconds_per_row)
-        ]
+        parts = []
+        for _, (columns, errors) in campaign.workers.map(attempt, tasks, seconds=count * self.seconds_per_row):
+            parts.append(columns)
+            self.reasons.update(errors.values())
         campaign.unrecorded += count
         return rows | {
             name: np.concatenate([part[name] for part in parts]) for name in parts[0] if all(name in p for p in parts)

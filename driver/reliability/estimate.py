@@ -15,6 +15,7 @@ class Estimate:
 
     slope: how fast its logarithm rises as the margin is raised, which turns a surrogate's error into its own.
     design_point: the likeliest failure that was found, in standard normal space.
+    unanswered: the probability that the model gives no answer, which `upper` counts as failure.
     history: (runs, estimate, lower, upper) as the method went on.
     """
 
@@ -25,6 +26,7 @@ class Estimate:
     design_point: Array | None = None
     history: list[tuple[int, float, float, float]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    unanswered: float = 0.0
 
     @property
     def precision(self) -> float:

@@ -1,7 +1,8 @@
 """The first-order reliability method: the point of failure nearest the origin, and a plane through it.
 
 The search is that of Hasofer, Lind, Rackwitz and Fiessler, with the line search of Zhang and Der Kiureghian (1995).
-FORM has no error of its own to report, so a small importance sample at the design point supplies the interval.
+FORM has no error of its own to report, so a small importance sample supplies the interval. It also looks
+widely, for other ways of failing.
 """
 
 from dataclasses import replace
@@ -12,7 +13,7 @@ from ...solvers.arrays import Array
 from ...surrogates.tails import Score
 from ..errors import RunError
 from .estimate import Estimate
-from .importance import Effort, sample_from
+from .importance import Effort, sample_around
 from .mixture import Mixture
 
 _STEP = 0.01
@@ -51,7 +52,7 @@ def design_point(margin: Score, start: Array) -> tuple[Array, Array] | None:
 
 
 def check_runs(effort: Effort) -> int:
-    return max(effort.level // 4, 100)
+    return max(effort.level // 2, 200)
 
 
 def first_order(margin: Score, inputs: int, effort: Effort, rng: np.random.Generator) -> Estimate:
@@ -67,12 +68,11 @@ def first_order(margin: Score, inputs: int, effort: Effort, rng: np.random.Gener
     index = float(point @ gradient) / size
     probability = float(ndtr(-index))
 
-    # The mirror image and the origin give the check some sight of other ways of failing.
     mixture = Mixture(np.array([point, -point, 0 * point]), np.array([0.7, 0.15, 0.15]) if index > 0 else np.eye(3)[2])
-    check = sample_from(mixture, margin, 0.0, Effort(check_runs(effort), check_runs(effort)), rng)
+    check = sample_around(mixture, margin, inputs, check_runs(effort), rng)
     slope = float(np.exp(-(index**2) / 2) / np.sqrt(2 * np.pi)) / max(probability, 1e-300) / size
     estimate = Estimate(probability, min(check.lower, probability), max(check.upper, probability), slope, point)
     if not check.lower / 1.1 <= probability <= check.upper * 1.1:
-        text = f"FORM gives {probability:.3g}, but sampling round its design point gives {check.probability:.3g}"
+        text = f"FORM gives {probability:.3g}, but a sample gives {check.probability:.3g}"
         return replace(estimate, warnings=[f"{text}: the limit is curved, or has several parts. Use another method."])
     return estimate

@@ -86,27 +86,34 @@ def importance_sampling(
     return sample_from(mixture, margin, precision, effort, rng)
 
 
+def sample_around(seed: Mixture, margin: Score, inputs: int, runs: int, rng: np.random.Generator) -> Estimate:
+    """A rough estimate in `runs` runs, from the failures near `seed` and any that wide samples find."""
+    level = runs // 10
+    mixture = _focus(margin, [seed], [0.0], inputs, Effort(level, runs), rng) or seed
+    return sample_from(mixture, margin, 0.0, Effort(runs, runs - 6 * level), rng)
+
+
 def sample_from(
     mixture: Mixture, margin: Score, precision: float, effort: Effort, rng: np.random.Generator
 ) -> Estimate:
-    """Runs with no answer count as safe in the estimate and the lower bound, and as failed in the upper."""
-    sums, drawn, history, near = np.zeros(3), 0, [], list[Array]()
+    """Runs with no answer count as safe."""
+    sums, drawn, history, near = np.zeros(2), 0, [], list[Array]()
     best: Array | None = None
     while True:
         count = min(max(2 * effort.level, effort.most // 100, drawn // 2), 200_000, effort.most - drawn)
         points = mixture.draw(count, rng)
         margins, weights = margin(points), 1 / mixture.ratio(points)
         failed, drawn = margins > 0, drawn + count
-        sums += [weights[failed].sum(), (weights[failed] ** 2).sum(), weights[np.isnan(margins)].sum()]
+        sums += [weights[failed].sum(), (weights[failed] ** 2).sum()]
         if failed.any():
             candidates = points[failed] if best is None else np.vstack([points[failed], best])
             best = candidates[(candidates**2).sum(axis=1).argmin()]
             near = near or [margins[failed], weights[failed]]
-        mean, lost = sums[0] / drawn, sums[2] / drawn
+        mean = sums[0] / drawn
         half = _Z * math.sqrt(max(sums[1] / drawn - mean**2, 0) / drawn)
         lower, upper = (
             max(mean - half - (half == 0) * 3.7 / drawn, 0.0),
-            min(mean + half + lost + (mean == 0) * 3.7 / drawn, 1.0),
+            min(mean + half + (mean == 0) * 3.7 / drawn, 1.0),
         )
         history.append((drawn, min(mean, 1.0), lower, upper))
         if (half <= precision * mean and mean > 0) or drawn >= effort.most:

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from ...solvers.arrays import Array
 from ...surrogates.chaos import Chaos
-from ...surrogates.sensitivity import REPLICATES, Estimate, correlations, screen, sobol_indices
+from ...surrogates.sensitivity import MOST_LOST, REPLICATES, Estimate, correlations, screen, sobol_indices
 from ..case.options import Count
 from ..errors import RunError
 from ..execution.campaign import Campaign
@@ -100,13 +100,14 @@ class Sensitivity(Study):
         )
         if self._independent:
             trained = train_surrogate(campaign, self._plan, self._outputs) if self._plan else None
-            importance, section = self._sobol_section(campaign, trained, summary)
+            totals, section = self._sobol_section(campaign, trained, summary, importance)
             sections = [
                 section,
                 *sections,
                 *([training_section(trained, self.model, self._outputs[:1])] if trained else []),
             ]
-            word = "total Sobol index"
+            if np.isfinite(totals[0]).all():
+                importance, word = totals, "total Sobol index"
         else:
             campaign.warn(
                 "The inputs are correlated, and Sobol indices and screening hold for independent ones; there are none."
@@ -118,8 +119,9 @@ class Sensitivity(Study):
         )
 
     def _sobol_section(
-        self, campaign: Campaign, trained: Trained | None, summary: dict[str, Any]
+        self, campaign: Campaign, trained: Trained | None, summary: dict[str, Any], stand_in: Array
     ) -> tuple[Array, Section]:
+        """The total indices, and their section. Screening uses `stand_in` for an output that has none."""
         evaluator, rng = (
             Evaluator(campaign, trained.surrogate if trained else None),
             np.random.default_rng([campaign.seed, 7]),
@@ -137,7 +139,7 @@ class Sensitivity(Study):
 
         first, total = indices(np.eye(len(self._names), dtype=bool))
         for name in (name for name, row in zip(self._outputs, total.value, strict=True) if np.isnan(row).any()):
-            campaign.warn(f"{name} has no Sobol indices, because some samples gave no finite value of it.")
+            campaign.warn(f"{name} has no Sobol indices, because over {MOST_LOST:.0%} of samples gave no value of it.")
         exact = (
             {fit.outputs[0]: fit.model for fit in trained.surrogate.fits if isinstance(fit.model, Chaos)}
             if trained
@@ -197,7 +199,8 @@ class Sensitivity(Study):
             items,
         )
         if self.options.top or self.options.threshold:
-            kept = screen(np.nan_to_num(total.value).max(axis=0), self.options.top, self.options.threshold)
+            importance = np.where(np.isnan(total.value), stand_in, total.value)
+            kept = screen(importance.max(axis=0), self.options.top, self.options.threshold)
             lost = dict(zip(self._outputs, indices(~kept[None])[1].value[:, 0], strict=True))
             names = [name for name, keep in zip(self._names, kept, strict=True) if keep]
             section.summary["screening"] = {"kept": names, "variance_lost": lost}
@@ -212,7 +215,7 @@ class Sensitivity(Study):
                     in_terminal=True,
                 ),
             )
-        return np.nan_to_num(total.value), section
+        return total.value, section
 
     def _correlation_section(self, table: Array, measures: dict[str, tuple[Array, Array]]) -> Section:
         names, inputs = self._names + self._outputs, len(self._names)

@@ -124,8 +124,8 @@ class Sizing(Study):
                 failed = self._condition.failed({name: np.array(value) for name, value in (nominal | solved).items()})
                 return Trial(not failed, {name: solved[name] for name in self._deciding}, warnings)
             found = self._assessor.assess(campaign).estimate
-            # With no failure found, only the bound is known.
-            meets = (found.probability or found.upper) <= self._target
+            # With no failure found, only the bound is known. A run with no answer is not known to be safe.
+            meets = (found.probability + found.unanswered if found.probability else found.upper) <= self._target
             return Trial(
                 meets, {"probability": found.probability, "lower": found.lower, "upper": found.upper}, warnings
             )

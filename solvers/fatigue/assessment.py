@@ -20,15 +20,18 @@ ARREST, OUT_OF_RANGE = 0, 4
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
-    """Each is optional. With a `yield_strength`, the toughness is judged on the diagram.
-
-    `most_load_ratio` is the diagram's cut-off; 1.25 is that of carbon-manganese steels.
-    """
+    """Each is optional. With a `yield_strength`, the toughness is judged on the diagram."""
 
     final_depth: Scalar = np.inf
     toughness: Scalar = np.inf
     yield_strength: Scalar | None = None
-    most_load_ratio: Scalar = 1.25
+    tensile_strength: Scalar | None = None
+
+    def most_load_ratio(self) -> Scalar:
+        """The diagram's cut-off: the flow stress. Without a tensile strength it is 1: strong pipe hardens little."""
+        if self.tensile_strength is None or self.yield_strength is None:
+            return 1.0
+        return (1 + self.tensile_strength / self.yield_strength) / 2
 
 
 def assessment_curve(load_ratio: Scalar) -> Scalar:
@@ -48,5 +51,5 @@ def utilisations(limits: Limits, body: Body, a: Array, c: Array, unit_k: Array, 
         raise ValueError("the assessment diagram needs a body with a reference stress")
     else:
         load_ratio = load * body.reference_stress(a, c) / limits.yield_strength
-        found[2] = np.maximum(toughness_ratio / assessment_curve(load_ratio), load_ratio / limits.most_load_ratio)
+        found[2] = np.maximum(toughness_ratio / assessment_curve(load_ratio), load_ratio / limits.most_load_ratio())
     return found

@@ -167,6 +167,43 @@ def test_a_wild_reading_is_flagged_and_does_little_harm(shipped):
     assert summary["life"]["median"] == pytest.approx(clean["median"], rel=0.05)
 
 
+def test_a_last_reading_too_large_to_explain_comes_first(shipped):
+    directory = shipped("depth-prognosis", ("^paris_m.*", "paris_m = 3"), ("^log_paris_c.*", "log_paris_c = -28.3"))
+    readings = "crack,cycles,depth [mm]\nusual,0,2.8\njump,0,1\njump,1000,1\njump,2000,4.5\nthrough,0,5.9\n"
+    (directory / "inspections.csv").write_text(readings)
+    summary = run(directory, workers=1)
+    through, jump, usual = summary["cracks"]
+    assert [through["name"], jump["name"], usual["name"]] == ["through", "jump", "usual"]
+    assert "verify it now" in summary["answer"]
+    assert (through["life_if_last_reading_is_true"], jump["reinspection"]["cycles"]) == (0, 2000)
+    assert jump["life_if_last_reading_is_true"] < usual["life"]["p05"]
+
+
+def test_a_sampled_crack_that_is_too_deep_has_failed(shipped):
+    depth = 'crack_depth = { distribution = "lognormal", median = "3 mm", log_std = 0.5 }\ncycles_per_year = 1000'
+    study = '[study]\nkind = "failure-rate"\nfailure = "life_years < 1e-6 years"\nsamples = 2000\nexceedance = []'
+    edits = (
+        ("^crack_depth.*", depth),
+        *TRUTH[1:4],
+        (TRUTH[4][0], study),
+        ("^final_depth.*", "final_depth_ratio = '80 %'"),
+    )
+    found = run(shipped("depth-prognosis", *edits), workers=1)["failure_probability"]
+    assert found["unanswered"] == 0
+    assert found["lower"] < stats.norm.sf(math.log(0.8 * 7.137 / 3) / 0.5) < found["upper"]
+
+
+def test_limits_are_never_judged_under_less_than_the_cycles_peak(shipped):
+    def solved(extra):
+        inputs = f'[inputs]\nstress_ratio = 0.7\ntoughness = "40 MPa*m^0.5"\n{extra}'
+        return run(shipped("depth-prognosis", *TRUTH, (r"^\[inputs\]", inputs)))
+
+    own, derated = solved(""), solved('max_pressure = "1 MPa"')
+    assert own["end_of_life"]["reason"] == "K reaches the toughness"
+    assert derated["values"]["life"] == own["values"]["life"]
+    assert "below the peak" in derated["warnings"][0]
+
+
 def test_stepping_from_python_equals_the_case(shipped):
     directory = shipped("crack-prognosis")
     file = directory / "inspections.csv"

@@ -10,7 +10,7 @@ from scipy import stats
 from hoopline.driver import RunError, run
 from hoopline.driver.reliability.active import active_learning
 from hoopline.driver.reliability.form import first_order
-from hoopline.driver.reliability.importance import Effort, importance_sampling, rare_values
+from hoopline.driver.reliability.importance import Effort, rare_values
 from hoopline.driver.reliability.subset import subset_simulation
 
 pytestmark = pytest.mark.usefixtures("quick")
@@ -120,13 +120,35 @@ def test_joined_conditions(python_case):
     assert found["failure_probability"]["estimate"] == pytest.approx(true, rel=0.1)
 
 
-def test_importance_sampling_counts_unanswered_runs_both_ways():
-    def margin(u):
-        return np.where(u[:, 1] > 1, np.nan, u[:, 0] - 4)
+NORMAL_X = "[inputs]\nx = { distribution = 'normal', mean = 0, std = 1 }\n"
 
-    found = importance_sampling(margin, 2, 0.05, EFFORT, np.random.default_rng(0))
-    assert found.probability == pytest.approx(stats.norm.sf(4) * stats.norm.cdf(1), rel=0.1)
-    assert found.upper > stats.norm.sf(4)
+
+@pytest.mark.parametrize("method", ["importance", "subset", "form"])
+def test_runs_with_no_answer_count_as_failures_in_the_upper_bound(python_case, method):
+    source = "def f(x): return {'g': np.where(x > 4, np.nan, 3.7 - x)}"
+    study = f"[study]\nkind = 'failure-rate'\nfailure = 'g < 0'\nmethod = '{method}'"
+    summary = run(python_case(source, NORMAL_X + study), allow_code=True, workers=1)
+    found = summary["failure_probability"]
+    assert found["upper"] > stats.norm.sf(3.7)
+    if method != "form":
+        assert found["estimate"] == pytest.approx(stats.norm.sf(3.7) - stats.norm.sf(4), rel=0.1)
+    assert any("no answer" in warning and "g is NaN" in warning for warning in summary["warnings"])
+
+
+def test_sizing_does_not_take_a_run_with_no_answer_for_a_safe_one(python_case):
+    study = "d = 3\n[study]\nkind = 'sizing'\nfailure = 'g < 0'\ninput = 'd'\nlower = 1\nupper = 5\n"
+    source = "def f(x, d): return {'g': np.sqrt(d - x) - 0.1}"
+    summary = run(python_case(source, NORMAL_X + study + "target_index = 2"), allow_code=True, workers=1)
+    assert summary["size"] == pytest.approx(2.01, abs=0.03)
+
+
+def test_form_notices_a_second_way_of_failing():
+    def margin(u):
+        return np.maximum(u[:, 0] - 3.72, -2 * (3.02 + u[:, 1]))
+
+    found = first_order(margin, 2, EFFORT, np.random.default_rng(0))
+    assert found.upper > stats.norm.sf(3.72) + stats.norm.sf(3.02)
+    assert "several parts" in found.warnings[0]
 
 
 def test_rare_values_of_a_chi_square_variable():

@@ -15,6 +15,7 @@ def column(tmp_path, content, **options):
     "content",
     [
         "id,Xt [MPa]\n1,2231.5\n2,980\n",
+        "XT_MPA\n2231.5\n980",
         "Xt (GPa)\n2.2315\n0.98",
         "id;Xt [MPa]\r\n1;2231,5\r\n2;980\r\n",
         "id;Xt [MPa]\n1;2.231,5\n2;980\n",

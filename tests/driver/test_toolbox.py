@@ -130,10 +130,20 @@ def test_screening_reports_the_variance_lost_and_a_shifted_population_the_extrap
     assert screened["surrogate"]["screening"] == {"kept": ["a"], "variance_lost": {"y": pytest.approx(0.1, abs=0.05)}}
 
 
+@pytest.mark.parametrize(("edge", "measure"), [(4, "total Sobol index"), (1.5, "rank correlation")])
+def test_sensitivity_with_some_undefined_samples(python_case, edge, measure):
+    source = f"def f(a, b, c): return {{'y': 0.01 * a + np.sqrt({edge} + b)}}"
+    found = solve(python_case(source, NORMALS + "[study]\nkind = 'sensitivity'\ntop = 1"))
+    assert found["answer"].startswith("y depends most on b (1.00)")
+    assert measure in found["answer"]
+    assert found["screening"]["kept"] == ["b"]
+
+
 def test_a_saved_surrogate_loads_without_a_solver_and_serves_as_a_model(python_case, tmp_path):
     file = solve(python_case(LINEAR, NORMALS + "[study]\nkind = 'surrogate'\nrepeats = 1")).directory / "surrogate.json"
     script = f"import sys; from hoopline.surrogates import Surrogate; s = Surrogate.load({str(file)!r})\n"
-    script += "print(s.predict({'a': 1, 'b': 2, 'c': 0})['y'][0], [m for m in sys.modules if 'hoopline.solvers' in m or m == 'smt'])"
+    script += "print(s.predict({'a': 1, 'b': 2, 'c': 0})['y'][0], "
+    script += "[m for m in sys.modules if 'hoopline.solvers' in m or m == 'smt'])"
     value, loaded = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     ).stdout.split()

@@ -47,7 +47,7 @@ def describe_growth(
         )
         limits = crack.limits
         if limits.yield_strength is not None and crack.body.reference_stress is not None:
-            edge = np.linspace(0, np.asarray(limits.most_load_ratio).item(), 60)
+            edge = np.linspace(0, np.asarray(limits.most_load_ratio()).item(), 60)
             load_ratio = crack.load * crack.body.reference_stress(a, c) / limits.yield_strength
             series = [
                 Series("limit", np.append(edge, edge[-1]), np.append(assessment_curve(edge), 0), "guide"),

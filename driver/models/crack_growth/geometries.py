@@ -21,6 +21,9 @@ from .pipe_k import LEAST_SHAPE, PipeK
 if TYPE_CHECKING:
     from .model import GrowthOptions
 
+# The coefficients hardly change as a crack gets shallower, so those at the range's end serve down to this a/t.
+_LEAST_DEPTH = 0.005
+
 
 class Geometry(ABC):
     """`greatest_rate` is the fastest likely growth, in mm a cycle, at 20 MPa sqrt(m)."""
@@ -78,7 +81,8 @@ class CrackedPipe(Geometry):
     def conflicts(self, rows: Columns) -> list[Conflict]:
         ranges = self._k.source.range
         return self._k.source.conflicts(
-            crack_from(rows, self._k.side), ranges | {"a/c": (LEAST_SHAPE, ranges["a/c"][1])}
+            crack_from(rows, self._k.side),
+            ranges | {"a/c": (LEAST_SHAPE, ranges["a/c"][1]), "a/t": (_LEAST_DEPTH, ranges["a/t"][1])},
         )
 
     def extrapolated(self, rows: Columns, a: Array, c: Array) -> np.ndarray:

@@ -36,10 +36,17 @@ _INPUTS = {
     "threshold": Input(K_UNIT, "the range of K below which nothing grows", required=False, above=-1e-300),
     "walker_exponent": Input("", "Walker's gamma; 1 ignores the stress ratio", required=False, above=0, below=1.5),
     "final_depth": Input("mm", "the depth at which life ends", required=False, above=0),
+    "final_depth_ratio": Input("", "the same as a share of the wall", required=False, above=0, below=1),
     "toughness": Input(K_UNIT, "the K at which life ends", required=False, above=0),
     "yield_strength": Input("MPa", "judges the toughness on the assessment diagram", required=False, above=0),
     "tensile_strength": Input("MPa", "sets the diagram's cut-off at the flow stress", required=False, above=0),
 }
+
+
+def final_depth(rows: Mapping[str, Any]) -> Array:
+    """The lesser of the two limits on depth, or infinity."""
+    share = rows["final_depth_ratio"] * rows["wall_thickness"] if "final_depth_ratio" in rows else np.inf
+    return np.asarray(np.minimum(rows.get("final_depth", np.inf), share))
 
 
 class GrowthOptions(ModelOptions):
@@ -83,6 +90,8 @@ class CrackGrowth(Model):
 
         load, unit = self.geometry.load, self.geometry.load_unit
         self.inputs = self.geometry.inputs | _INPUTS
+        if "wall_thickness" not in self.inputs:
+            del self.inputs["final_depth_ratio"]
         self.inputs[f"max_{load}"] = Input(
             unit, "what the limits are judged under; the peak if left out", required=False, above=0
         )
@@ -136,6 +145,17 @@ class CrackGrowth(Model):
             return "give its natural logarithm as log_paris_c, and its units under [model] if they are not mm and MPa"
         return super().unknown_input(name)
 
+    def objections(self, rows: Columns) -> list[Conflict]:
+        """A sample that is too deep for the K solution has failed; to leave it out would be unconservative."""
+        with np.errstate(all="ignore"):
+            deepest = self.geometry.body(rows, None).deepest
+        too_deep = (rows["crack_depth"] >= deepest) & (deepest > 0)
+        found = [
+            replace(conflict, rows=conflict.rows & ~too_deep) if conflict.key.startswith("crack_") else conflict
+            for conflict in super().objections(rows)
+        ]
+        return [conflict for conflict in found if conflict.rows.any()]
+
     def conflicts(self, rows: Columns) -> list[Conflict]:
         found = self.geometry.conflicts(rows)
         everywhere = np.ones(row_count(rows), dtype=bool)
@@ -160,25 +180,18 @@ class CrackGrowth(Model):
             )
         if self._peak_unknown and values.keys() & {"toughness", "walker_exponent"}:
             found.append(f"Cycles are taken to start from zero. If not, give stress_ratio or max_{self.geometry.load}.")
+        key = f"max_{self.geometry.load}"
+        if key in values and self._loading(as_columns([values]))[1] > 1.001 * values[key]:
+            found.append(f"{key} is below the peak of the cycles, so the limits are judged under that peak instead.")
         return found
 
     def crack(self, rows: Columns, *, tabulated_at: Mapping[str, float] | None = None) -> FatigueCrack:
         """The batch as the solver takes it. With `tabulated_at`, K comes from a quick grid made for those inputs."""
-        greatest = rows.get(f"max_{self.geometry.load}")
-        if self.log is None:
-            load_range = rows[f"{self.geometry.load}_range"]
-            ratio = rows["stress_ratio"]
-            if greatest is not None:
-                ratio = np.where(ratio == 0, 1 - load_range / greatest, ratio)
-            spectrum = Spectrum.constant(load_range, ratio)
-        else:
-            spectrum = (self.log.by_peak if "walker_exponent" in rows else self.log.spectrum).scaled(
-                rows["pressure_factor"]
-            )
-            greatest = self.log.greatest * rows["pressure_factor"] if greatest is None else greatest
-        limits = Limits(**{name: rows[name] for name in ("final_depth", "toughness", "yield_strength") if name in rows})
-        if "tensile_strength" in rows:
-            limits = replace(limits, most_load_ratio=(1 + rows["tensile_strength"] / rows["yield_strength"]) / 2)
+        spectrum, greatest = self._loading(rows)
+        limits = Limits(
+            final_depth=final_depth(rows),
+            **{name: rows[name] for name in ("toughness", "yield_strength", "tensile_strength") if name in rows},
+        )
         body: Body = self.geometry.body(rows, tabulated_at)
         return FatigueCrack(
             body=body,
@@ -216,6 +229,21 @@ class CrackGrowth(Model):
             )
         ]
         return sections + ([describe_log(self.log)] if self.log else [])
+
+    def _loading(self, rows: Columns) -> tuple[Spectrum, Array]:
+        """The cycles, and the load under which the limits are judged: never less than the cycles' own peak."""
+        given = rows.get(f"max_{self.geometry.load}")
+        if self.log is None:
+            load_range, ratio = rows[f"{self.geometry.load}_range"], rows["stress_ratio"]
+            if given is not None:
+                # A pipe's pressure does not reverse, as a specimen's load may.
+                top = np.maximum(given, load_range) if self.geometry.load == "pressure" else given
+                ratio = np.where(ratio == 0, 1 - load_range / top, ratio)
+            spectrum, peak = Spectrum.constant(load_range, ratio), load_range / (1 - ratio)
+        else:
+            counted = self.log.by_peak if "walker_exponent" in rows else self.log.spectrum
+            spectrum, peak = counted.scaled(rows["pressure_factor"]), self.log.greatest * rows["pressure_factor"]
+        return spectrum, peak if given is None else np.maximum(given, peak)
 
     def _law(self, rows: Columns) -> Paris:
         log_c = rows["log_paris_c"] + self._log_rate_unit - rows["paris_m"] * self._log_k_unit

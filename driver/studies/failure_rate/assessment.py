@@ -24,6 +24,7 @@ from ...reliability.estimate import FLOOR, Estimate
 from ...reliability.form import check_runs, first_order
 from ...reliability.importance import Effort, importance_sampling, rare_values
 from ...reliability.subset import subset_simulation
+from ...reliability.unanswered import Unanswered
 from ..base import StudyOptions
 from ..training.first_design import reach
 from ..training.options import TrainingPlan
@@ -200,7 +201,7 @@ class Assessor:
             else {}
         )
 
-        def margin(points: Array) -> Array:
+        def scaled_margin(points: Array) -> Array:
             columns = evaluator(points, names)
             for name in (name for name in names if name not in scales):
                 finite = columns[name][np.isfinite(columns[name])]
@@ -210,6 +211,7 @@ class Assessor:
             return np.where((found == 0) & self.condition.failed(columns), 1e-300, found)
 
         rng, dimension, precision = np.random.default_rng([campaign.seed, 5]), self._dimension, self.options.precision
+        margin = Unanswered(scaled_margin, dimension)
         floor = _SURROGATE_FLOOR if evaluator.surrogate else FLOOR
         if method == "form":
             estimate = first_order(margin, dimension, self._effort(), rng)
@@ -223,8 +225,13 @@ class Assessor:
                 estimate = estimate.warning(
                     f"The interval is wider than the {precision:.0%} asked for; raise study.max_runs."
                 )
-        if method != "importance" and campaign.failure_reasons():
-            estimate = estimate.warning("Some runs gave no answer, and the interval does not allow for them.")
+        if len(margin.points):
+            reasons = evaluator.reasons + campaign.failure_reasons()
+            reason = reasons.most_common(1)[0][0] if reasons else "the result is not finite"
+            if method == "active":
+                estimate = estimate.warning(f"Some runs gave no answer ({reason}); the interval leaves them out.")
+            else:
+                estimate = margin.allowed_for(estimate, 2 * self._effort().level, rng, reason)
         if estimate.design_point is not None:
             at = evaluator(estimate.design_point[None], names)
             campaign.heed(at, 1, "runs")

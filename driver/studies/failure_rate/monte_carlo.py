@@ -51,7 +51,7 @@ class Count:
         return upper - lower <= 2 * precision * self.failures / self.samples
 
     def as_estimate(self, precision: float | None) -> Estimate:
-        estimate = Estimate(self.estimate, *self.interval)
+        estimate = Estimate(self.estimate, *self.interval, unanswered=self.unanswered / self.samples)
         if 0 < self.failures < _FEW:
             return estimate.warning(
                 f"Only {self.failures} samples failed, so rely on the interval more than on the estimate."

@@ -11,7 +11,7 @@ from .assessment import Assessment
 
 _METHODS = {
     "monte-carlo": "Monte Carlo, with an exact binomial interval",
-    "form": "FORM, with an interval from a sample at its design point",
+    "form": "FORM, with an interval from a small importance sample",
     "importance": "importance sampling",
     "subset": "repeated subset simulation",
     "active": "active-learning Kriging, with an interval that spans every point still in doubt",

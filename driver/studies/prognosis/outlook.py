@@ -61,10 +61,12 @@ class Outlook:
     history: list[Estimate]
     snapshots: list[Snapshot]
 
-    def urgency(self) -> float:
-        """Smaller is sooner: by date where there is one, else by the cycles left."""
-        dated = self.calendar is not None and self.calendar.start is not None
-        return float(self.calendar.seconds(self.due)) if dated and self.calendar else self.due - self.cycles[-1]
+    def urgency(self) -> tuple[float, float]:
+        """Smaller is sooner: by date where there is one, else by the cycles left. The end of life settles a tie."""
+        end = self.final.life["median"] if self.final.life_if_true is None else self.final.life_if_true
+        cycles, calendar = np.array([self.due, end]), self.calendar
+        due, end = calendar.seconds(cycles) if calendar and calendar.start is not None else cycles - self.cycles[-1]
+        return float(due), float(end)
 
 
 def follow(
@@ -85,12 +87,13 @@ def follow(
     beyond = process.model.geometry.extrapolated(rows, a, c) & (paths.life >= paths.cycles.T)
     shares = np.bincount(paths.ending, weights, minlength=len(ENDINGS))
     medians = {name: weighted_quantiles(rows[name], weights, [0.5]) for name in process.population.random}
+    final, due = prognosis.estimate(), float(weighted_quantiles(paths.life, weights, [target])[0])
     return Outlook(
         record=record,
         cycles=cycles,
         calendar=calendar,
-        final=prognosis.estimate(),
-        due=float(weighted_quantiles(paths.life, weights, [target])[0]),
+        final=final,
+        due=due if final.life_if_true is None else min(due, float(cycles[-1])),
         failed_already=float(prognosis.failure_probability(cycles[-1])),
         endings={ending: float(share) for ending, share in zip(ENDINGS, shares, strict=True) if share},
         unexplained=prognosis.unexplained(),

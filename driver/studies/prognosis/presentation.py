@@ -36,6 +36,13 @@ def headline(outlook: Outlook, cracks: int, target: float) -> str:
     span = "{}, with a 90% interval of {} to {}".format(
         *(_when(outlook, life[key]) for key in ("median", "p05", "p95"))
     )
+    if (end := outlook.final.life_if_true) is not None:
+        fate = f"the median end of life is {_when(outlook, end)} or sooner"
+        fate = "the crack is past its limit already" if end <= outlook.cycles[-1] else fate
+        return (
+            f"{which} last reading is far larger than the model can explain: verify it now. If it is true, {fate}. "
+            f"If it is false, the median end of life is {span}."
+        )
     if outlook.due <= outlook.cycles[-1]:
         advice = f"Act now: the chance that it has ended already is {outlook.failed_already:.0%}."
     elif math.isinf(outlook.due):
@@ -62,6 +69,8 @@ def _summary(outlook: Outlook, target: float) -> dict[str, Any]:
                 {level: calendar.date(n) for level, n in life.items()},
                 calendar.date(outlook.due),
             )
+    if outlook.final.life_if_true is not None:
+        summary["life_if_last_reading_is_true"] = outlook.final.life_if_true
     lines = [line for line, odd in zip(outlook.record.lines, outlook.unexplained, strict=True) if odd]
     state = {name: levels for name, levels in outlook.final.state.items() if name != "life"}
     return summary | {"reinspection": due, "posterior": state, "endings": outlook.endings, "unexplained_lines": lines}
@@ -71,6 +80,11 @@ def dig_list(outlooks: Sequence[Outlook], target: float) -> Section:
     def moment(outlook: Outlook, cycles: float) -> Cell:
         return (outlook.calendar and outlook.calendar.date(cycles)) or cycles
 
+    def remark(outlook: Outlook) -> str:
+        if (end := outlook.final.life_if_true) is not None:
+            return f"verify the last reading: if true, life ends by {_when(outlook, end)}"
+        return "unexplained reading" if outlook.unexplained.any() else ""
+
     rows: list[list[Cell]] = [
         [
             rank,
@@ -78,7 +92,7 @@ def dig_list(outlooks: Sequence[Outlook], target: float) -> Section:
             moment(o, o.due),
             *(moment(o, o.final.life[level]) for level in ("p05", "median", "p95")),
             o.final.state["crack_depth"]["median"],
-            "unexplained reading" if o.unexplained.any() else "",
+            remark(o),
         ]
         for rank, o in enumerate(outlooks, start=1)
     ]

@@ -51,6 +51,16 @@ class CrackProcess(Process):
             )
         return total
 
+    def life_from(self, particles: Particles, time: float, sizes: Mapping[str, float]) -> Array:
+        """Each particle's remaining life at `time`, with some of its sizes replaced."""
+        rows = self._rows_at(particles, time)
+        rows |= {name: np.full(len(particles["life"]), size) for name, size in sizes.items()}
+        return trace(self.model.crack(rows, tabulated_at=self._nominal)).life
+
+    def _rows_at(self, particles: Particles, time: float) -> Columns:
+        rows, now = self.rows(particles["parameters"]), self.paths(particles).size_at(np.array([time]))[:, 0].T
+        return rows | {name: size for name, size in zip(SIZES, now, strict=True) if name in rows}
+
     def _possible(self, parameters: Array) -> np.ndarray:
         rows = self.rows(parameters)
         allowed = [self.model.inputs[name].allows(rows[name]) for name in self.names]
@@ -113,9 +123,7 @@ class RandomWalk(CrackProcess):
         return self._traced(parameters, self.rows(parameters))
 
     def advance(self, particles: Particles, start: float, stop: float, rng: np.random.Generator) -> Particles:
-        paths, rows = self.paths(particles), self.rows(particles["parameters"])
-        now = paths.size_at(np.array([stop]))[:, 0].T
-        rows |= {name: size for name, size in zip(SIZES, now, strict=True) if name in rows}
+        paths, rows = self.paths(particles), self._rows_at(particles, stop)
         for name, step in self._steps.items():
             rows[name] = rows[name] + step * rng.standard_normal(len(paths.life))
             rows[name] = np.abs(rows[name]) if name != "log_paris_c" else rows[name]

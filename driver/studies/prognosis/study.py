@@ -16,7 +16,7 @@ from ...case.units import parse_quantity
 from ...errors import CaseError, located, suggestion
 from ...execution.campaign import Campaign
 from ...models.crack_growth.description import describe_log
-from ...models.crack_growth.model import CrackGrowth
+from ...models.crack_growth.model import CrackGrowth, final_depth
 from ...probability.population import Population
 from ...results.findings import Findings
 from ..base import Study, StudyOptions
@@ -72,12 +72,14 @@ class PrognosisStudy(Study):
         )
         if self._dated and not model.timed:
             raise CaseError("has dates, so the model needs a pressure_log or cycles_per_year; add one", "inspections")
-        if "crack_half_length" not in nominal and any(np.isfinite(record.sizes[:, 1]).any() for record in self.records):
+        has_lengths = any(np.isfinite(record.sizes[:, 1]).any() for record in self.records)
+        if has_lengths and "crack_half_length" not in nominal:
             raise CaseError("has lengths, but this crack has only crack_depth; remove that column", "inspections")
-        if len(self.records) > 1 and "crack_depth" not in self.population.random:
-            raise CaseError(
-                "has several cracks, so crack_depth needs a distribution that spans them; give one", "inspections"
-            )
+        for name in SIZES[: 1 + has_lengths]:
+            if len(self.records) > 1 and name not in self.population.random:
+                raise CaseError(
+                    f"has several cracks, so {name} needs a distribution that spans them; give one", "inspections"
+                )
         for record in self.records:
             self._check(record)
 
@@ -162,7 +164,8 @@ class PrognosisStudy(Study):
         self._warn(campaign, outlooks or [shown])
         target = self.options.target_probability
         sections = [dig_list(outlooks, target)] if outlooks else []
-        sections += crack_sections(shown, target, self.population.nominal().get("final_depth"), self.population.units)
+        limit = float(final_depth(self.population.nominal() | shown.record.inputs))
+        sections += crack_sections(shown, target, limit if np.isfinite(limit) else None, self.population.units)
         sections += [describe_log(self.model.log)] if self.model.log else []
         return Findings(headline(shown, len(self.records), target), sections)
 
@@ -199,6 +202,11 @@ class PrognosisStudy(Study):
                 f"The model cannot explain the readings in line {listed} of {self._file.name}, and gives such "
                 "outliers little weight. If one is real, the life may be much shorter."
             )
+        about(
+            [o for o in outlooks if o.final.life_if_true is not None],
+            "The last reading is too large for the priors and the earlier readings, so the next inspection is due now. "
+            "The lives in the tables hold only if that reading is false; if it is true, widen the priors.",
+        )
         target = self.options.target_probability
         about(
             [o for o in outlooks if o.failed_already > target],

@@ -21,11 +21,13 @@ class Estimate:
 
     `state` has each random input, the crack's sizes now, and "life" from cycle zero; each as a dict of
     p025, p05, median, p95 and p975. `unexplained` is whether the last reading surprised the model.
+    `life_if_true` is set if the estimate passes over a last reading that is far too large; do not rely on it then.
     """
 
     cycles: float
     state: dict[str, dict[str, float]]
     unexplained: bool
+    life_if_true: float | None = None
 
     @property
     def life(self) -> dict[str, float]:
@@ -48,7 +50,7 @@ class Prognosis:
     def take(self, cycles: float, sizes: Array) -> None:
         """The same for (depth, half length), without the cost of an estimate."""
         self.filter.predict(cycles)
-        self._surprises.append(bool(self._unlikely(np.array([cycles]), sizes[None])[0]))
+        self._surprises.append(bool((np.abs(self._excess(np.array([cycles]), sizes[None])) > _UNLIKELY).any()))
         self.filter.update(sizes)
 
     def estimate(self) -> Estimate:
@@ -57,7 +59,9 @@ class Prognosis:
         state = {
             name: dict(zip(LEVELS, column.tolist(), strict=True)) for name, column in zip(samples, found.T, strict=True)
         }
-        return Estimate(self.filter.time, state, bool(self._surprises) and self._surprises[-1])
+        if not self._surprises:
+            return Estimate(self.filter.time, state, unexplained=False)
+        return Estimate(self.filter.time, state, self._surprises[-1], self.life_if_true())
 
     def failure_probability(self, cycles: float | Array) -> Array:
         """The probability that life has ended by these cycles."""
@@ -80,12 +84,28 @@ class Prognosis:
         """Which readings surprised the model when they came, or lie far from the curves that it now believes."""
         readings, flags = self.filter.readings, np.array(self._surprises)
         if self.process.can_move:
-            flags |= self._unlikely(np.array([r.time for r in readings]), np.array([r.values for r in readings]))
+            excess = self._excess(np.array([r.time for r in readings]), np.array([r.values for r in readings]))
+            flags |= (np.abs(excess) > _UNLIKELY).any(axis=1)
         return flags
 
-    def _unlikely(self, cycles: Array, sizes: Array) -> np.ndarray:
-        """By the spread of the particles on the reading's side, together with the tool's error."""
+    def life_if_true(self) -> float | None:
+        """If the latest depth or length is too large to explain, the median life of a crack of that size now.
+
+        The fit has passed over such a reading, and no later one shows that it was right to.
+        """
+        readings, read = self.filter.readings[0 if self.process.can_move else -1 :], {}
+        for tip, name in enumerate(SIZES):
+            latest = next((reading for reading in reversed(readings) if np.isfinite(reading.values[tip])), None)
+            if latest and self._excess(np.array([latest.time]), latest.values[None])[0, tip] > _UNLIKELY:
+                read[name] = float(latest.values[tip])
+        if not read:
+            return None
+        remaining = self.process.life_from(self.filter.particles, self.filter.time, read)
+        return self.filter.time + float(weighted_quantiles(remaining, self.filter.weights, [0.5])[0])
+
+    def _excess(self, cycles: Array, sizes: Array) -> Array:
+        """Sizes less those expected, over the particles' spread on that side together with the tool's error."""
         expected = self.process.paths(self.filter.particles).size_at(cycles)
         low, median, high = weighted_quantiles(expected, self.filter.weights, [0.005, 0.5, 0.995])
         spread = np.where(sizes > median, high - median, median - low) / 2.576
-        return np.asarray((np.abs(sizes - median) > _UNLIKELY * np.hypot(spread, self.process.errors)).any(axis=1))
+        return np.asarray((sizes - median) / np.hypot(spread, self.process.errors))

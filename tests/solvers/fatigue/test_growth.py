@@ -69,7 +69,7 @@ def test_life_ends_at_the_toughness_under_the_peak_load():
 
 
 def test_life_ends_on_the_assessment_diagram():
-    limits = Limits(toughness=np.array([1500.0, 1e6]), yield_strength=200.0)
+    limits = Limits(toughness=np.array([1500.0, 1e6]), yield_strength=200.0, tensile_strength=300.0)
     growth = grow(crack(body=middle_tension(100.0), limits=limits))
     a = growth.final_size[0]
     load_ratio, k = 0.5 / (1 - a / 50), 100 * np.sqrt(np.pi * a / np.cos(np.pi * a / 100))
@@ -78,6 +78,11 @@ def test_life_ends_on_the_assessment_diagram():
         (1 - 0.14 * load_ratio[0] ** 2) * (0.3 + 0.7 * np.exp(-0.65 * load_ratio[0] ** 6)), rel=1e-5
     )
     assert load_ratio[1] == pytest.approx(1.25, rel=1e-5)
+
+
+def test_without_a_tensile_strength_the_ligament_may_only_reach_yield():
+    growth = grow(crack(body=middle_tension(100.0), limits=Limits(toughness=1e6, yield_strength=200.0)))
+    assert growth.final_size[0] == pytest.approx(25, rel=1e-5)
     assert assessment_curve(1.0) == pytest.approx(0.572, abs=1e-3)
 
 

@@ -1,0 +1,42 @@
+"""How likely it is that the model gives no answer, where a search has met such runs."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...solvers.arrays import Array
+from ...surrogates.tails import Score
+from .estimate import Estimate
+from .importance import sample_around
+from .mixture import Mixture
+
+_SEEDS = 50
+# Below this share of the probability, runs with no answer change nothing.
+_NEGLIGIBLE = 0.02
+
+
+class Unanswered:
+    """A margin that remembers the likeliest points at which it had no value."""
+
+    def __init__(self, margin: Score, inputs: int) -> None:
+        self._margin, self.points = margin, np.empty((0, inputs))
+
+    def __call__(self, points: Array) -> Array:
+        margins = self._margin(points)
+        met = np.vstack([self.points, points[np.isnan(margins)]])
+        self.points = met[np.argsort((met**2).sum(axis=1))[:_SEEDS]]
+        return margins
+
+    def allowed_for(self, estimate: Estimate, runs: int, rng: np.random.Generator, reason: str) -> Estimate:
+        """The estimate, with the probability of no answer added to its upper bound."""
+        seed = Mixture.about(self.points, np.ones(len(self.points)), rng)
+        lost = sample_around(seed, lambda at: np.isnan(self._margin(at)) - 0.5, self.points.shape[1], runs, rng)
+        if not lost.probability:
+            return estimate.warning(f"A few runs gave no answer, most often because: {reason}. They count as safe.")
+        estimate = replace(estimate, upper=min(estimate.upper + lost.upper, 1.0), unanswered=lost.probability)
+        if lost.upper < _NEGLIGIBLE * estimate.upper:
+            return estimate
+        return estimate.warning(
+            f"The model gives no answer with a probability of {lost.probability:.2g}, most often because: {reason}. "
+            "The estimate counts that as safe, and the upper bound as failure."
+        )
