@@ -59,10 +59,13 @@ def first_runs(inputs: int) -> int:
 def active_learning(
     margin: Score, reach: Array, precision: float, most_runs: int, batch: int, rng: np.random.Generator
 ) -> Estimate:
-    """Stop when the probability expected to be misjudged is under half of `precision`, twice in a row."""
+    """Stop when the probability expected to be misjudged is under half of `precision`, twice in a row.
+
+    Once the estimate is steady, one round looks for a way of failing that the Kriging model does not suspect.
+    """
     inputs = reach.shape[1]
     x = designs.cover(designs.latin_hypercube(min(first_runs(inputs), most_runs), inputs, rng, centred=True), reach)
-    y, history, calm = margin(x), [], 0
+    y, history, calm, probed = margin(x), [], 0, -1.0
     mixture: Mixture | None = None
     while True:
         kriging = _fit(x, y)
@@ -79,7 +82,13 @@ def active_learning(
         calm = calm + 1 if settled and steady else 0
         if calm >= _CALM_ROUNDS or len(y) >= most_runs:
             break
-        new = np.clip(_choose(belief, min(batch, most_runs - len(y)), rng), *(1.3 * reach))
+        left = most_runs - len(y)
+        if steady and not probed / 2 <= belief.probability <= 2 * probed:
+            probed = belief.probability
+            new = _probes(kriging, x, belief.probability, min(max(batch, 2 * inputs), left), rng)
+        else:
+            new = _choose(belief, min(batch, left), rng)
+        new = np.clip(new, *(1.3 * reach))
         x, y = np.vstack([x, new]), np.append(y, margin(new))
 
     if belief.probability < _FLOOR / 10:
@@ -143,6 +152,23 @@ def _survey(
         if mixture is not None:
             break
     return _Belief(points, weights, mean, np.minimum(chance, 1 - chance), covariance), mixture or earlier
+
+
+def _probes(kriging: Kriging, x: Array, probability: float, count: int, rng: np.random.Generator) -> Array:
+    """Points believed safe and furthest from every run, just beyond the distance at which a failure would matter."""
+    from scipy.spatial.distance import cdist
+    from scipy.special import ndtri
+
+    inputs = x.shape[1]
+    directions = rng.standard_normal((_WIDE, inputs))
+    radius = 0.5 - ndtri(np.clip(probability, _FLOOR, 0.1))
+    points = radius * directions / np.linalg.norm(directions, axis=1, keepdims=True)
+    gaps = cdist(points, x).min(axis=1) * np.where(kriging.predict(points)[:, 0] > 0, 1e-3, 1)
+    chosen = []
+    for _ in range(count):
+        chosen.append(best := points[gaps.argmax()])
+        gaps = np.minimum(gaps, np.linalg.norm(points - best, axis=1))
+    return np.array(chosen)
 
 
 def _choose(belief: _Belief, count: int, rng: np.random.Generator) -> Array:

@@ -4,6 +4,7 @@ SMT solves for the trend and weights. Its own prediction allocates rows x runs x
 is evaluated here in cache-sized blocks. Several columns may share one kernel, at almost no extra cost.
 """
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -107,7 +108,10 @@ class Kriging:
             print_global=False,
         )
         model.set_training_values(self.features(self.x), self.scales.outputs(self.y[:, column]))
-        model.train()
+        with warnings.catch_warnings():
+            # Runs that differ only in idle inputs coincide here; the nugget allows for that.
+            warnings.filterwarnings("ignore", ".*multiple x input features have the same value")
+            model.train()
         return model
 
     def to_record(self) -> dict[str, Any]:
