@@ -2,7 +2,7 @@
 
 Each input gets the polynomials that are orthonormal under its own distribution. Least-angle regression orders
 the candidate products, least squares refits every prefix of that order, and the corrected leave-one-out error
-chooses the prefix, the degree and the truncation.
+chooses the prefix, the degree and the truncation. A greedy search then adds any term that was missed.
 """
 
 import warnings
@@ -175,7 +175,7 @@ def _sparse_fit(matrix: Array, y: Array) -> tuple[np.ndarray, Array, float]:
         )[1]
     kept = np.array([0, *(k + 1 for k in order)])[: len(y) - 1]
     errors = _prefix_errors(matrix[:, kept], y)
-    kept = kept[: errors.argmin() + 1]
+    kept = _extended(matrix, y, kept[: errors.argmin() + 1])
     coefficients = np.linalg.lstsq(matrix[:, kept], y)[0]
 
     # Terms that came in early by chance are small once the true ones are in: order by size, and cut again.
@@ -183,6 +183,23 @@ def _sparse_fit(matrix: Array, y: Array) -> tuple[np.ndarray, Array, float]:
     errors = _prefix_errors(matrix[:, by_size], y)
     kept = by_size[: errors.argmin() + 1]
     return kept, np.linalg.lstsq(matrix[:, kept], y)[0], float(errors.min())
+
+
+def _extended(matrix: Array, y: Array, kept: np.ndarray) -> np.ndarray:
+    """With the columns that least-angle regression missed: each must explain more than the best would by chance."""
+    basis = np.linalg.qr(matrix[:, kept])[0]
+    rest, residual = matrix - basis @ (basis.T @ matrix), y - basis @ (basis.T @ y)
+    floor = 1e-10 * (matrix * matrix).sum(axis=0) + 1e-300
+    while (spare := len(y) - len(kept)) > len(y) / 2 and residual @ residual > 1e-24 * (y @ y):
+        squares = (rest * rest).sum(axis=0)
+        gains = (residual @ rest) ** 2 / np.where(squares > floor, squares, np.inf)
+        best = int(gains.argmax())
+        if gains[best] < -np.expm1(-(2 * np.log(len(gains)) + 4) / spare) * (residual @ residual):
+            break
+        direction = rest[:, best] / np.sqrt(squares[best])
+        rest, residual = rest - np.outer(direction, direction @ rest), residual - direction * (direction @ residual)
+        kept = np.append(kept, best)
+    return kept
 
 
 def _prefix_errors(matrix: Array, y: Array) -> Array:
