@@ -70,8 +70,17 @@ def dig_list() -> None:
     write(file, rows)
 
 
+def coupon_tests() -> None:
+    """Independent draws from the distributions that Garcia-Martin et al. (2020) fitted to their coupons."""
+    rng, count = np.random.default_rng(1), 51
+    drawn = rng.lognormal(3.9253, 0.0405, count), rng.lognormal(-2.9422, 0.4176, count), rng.weibull(14.8402, count)
+    rows = [f"T-{k + 1:02d},{e:.2f},{nu:.4f},{417.0948 * t:.1f}" for k, (e, nu, t) in enumerate(np.transpose(drawn))]
+    write(CASES / "coupon-tests/coupons.csv", ["# Synthetic.", "coupon,E [GPa],nu,strength [MPa]", *rows])
+
+
 if __name__ == "__main__":
     for stem, both in (("crack-prognosis", True), ("depth-prognosis", False)):
         thesis_study(stem, 0.15, with_length=both)
         thesis_study(f"{stem}-noisy", 0.3, with_length=both)
     dig_list()
+    coupon_tests()

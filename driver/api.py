@@ -29,7 +29,7 @@ def check(path: str | Path) -> str:
     inputs = f"{case.population.dimension} random and {len(case.population.fixed)} fixed inputs"
     lines = [
         f"{printable(case.title)}: the case is valid.",
-        f"Model: {case.model.options.kind}, with {inputs}.",
+        f"Model: {case.model.options.kind}, with {inputs}." if case.study.needs_model else "Model: none.",
         f"Study: {case.study.options.kind}, which takes {case.study.plan()}.",
     ]
     if case.model.runs_code:

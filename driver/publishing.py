@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..surrogates.dataset import Run, run_key
 from .case.case import Case
+from .case.characterised import STORED_FILE, anchored
 from .errors import RunError
 from .execution.campaign import Campaign
 from .results.fields import stored_files, write_fields
@@ -30,7 +31,7 @@ def publish(case: Case, campaign: Campaign, findings: Findings, directory: Path)
             f"most often: {reasons.most_common(1)[0][0]}"
         )
     details, field_files = _shown_run(case, campaign, directory) if case.study.describes_a_run else ([], [])
-    sections = [*findings.sections, *details, _inputs_section(case)]
+    sections = [*findings.sections, *details, *([_inputs_section(case)] if case.study.needs_model else [])]
     tables = [table for section in sections for table in section.tables]
     tables += [runs_table(case, [run for _, run in sorted(campaign.runs.items())])] if campaign.runs else []
 
@@ -53,6 +54,8 @@ def publish(case: Case, campaign: Campaign, findings: Findings, directory: Path)
     earlier = read_json(directory / "summary.json").get("files", [])
     for table in tables:
         write_csv(directory / f"{table.name}.csv", table)
+    if STORED_FILE in campaign.records:
+        campaign.records[STORED_FILE] = anchored(campaign.records[STORED_FILE], case.file, directory)
     for name, contents in campaign.records.items():
         write_json(directory / name, contents, indent=None)
     # The numbers are safe before anything is drawn, and an older report never stands beside them.

@@ -10,11 +10,13 @@ from pydantic import Field
 from ..errors import CaseError, located
 from ..models import model_class
 from ..models.base import Model
+from ..models.no_model import NoModel
+from ..probability.per_ply import draw_per_ply
 from ..probability.population import Population
 from ..studies import study_class
 from ..studies.base import Study
 from ..studies.training.options import SurrogateOptions, TrainingPlan
-from .inputs import doubts, model_doubts, read_population
+from .inputs import characterised_doubts, check_per_ply, doubts, model_doubts, read_population
 from .options import Count, Options
 from .text import read_text
 
@@ -26,7 +28,7 @@ class CaseTables(Options):
     format: int = Field(FORMAT, ge=1, description="The version of the case format.")
     title: str = Field("", description="Heads the report; the folder's name if left out.")
     seed: Count = Field(1, ge=0, description="Fixes every random draw.")
-    model: dict[str, Any] = Field(description="A [model] table with the model's kind and options.")
+    model: dict[str, Any] | None = Field(None, description="The model's kind and options.")
     inputs: dict[str, Any] = Field({}, description="A value or a distribution for each input.")
     correlation: dict[str, Any] = Field({}, description="Coefficients of a Gaussian copula, as a.b = 0.5.")
     surrogate: dict[str, Any] | None = Field(None, description="Leave out to sample the model itself.")
@@ -59,11 +61,14 @@ def load_case(path: str | Path, *, allow_code: bool = False) -> Case:
     text = read_text(file)
     with located(file=file):
         tables = CaseTables.read(_parse_toml(text))
-        with located("model"):
-            model = model_class(tables.model).read(tables.model, list(tables.inputs), file.parent)
-        population = read_population(tables.inputs, tables.correlation, model, file.parent)
+        with located("study"):
+            study_type = study_class(tables.study)
+        model = _read_model(tables, study_type, file.parent)
+        stated = read_population(tables.inputs, tables.correlation, model, file.parent)
         with located("inputs"):
-            model.validate(population.nominal())
+            model.validate(stated.nominal())
+        check_per_ply(model, stated)
+        population = draw_per_ply(stated, model.per_ply_inputs) if study_type.samples_inputs else stated
         if allow_code:
             model.allow_code(population.nominal())
         with located("surrogate"):
@@ -71,10 +76,23 @@ def load_case(path: str | Path, *, allow_code: bool = False) -> Case:
             if tables.surrogate is not None:
                 surrogate = TrainingPlan.read(SurrogateOptions.read(tables.surrogate), model, population, file.parent)
         with located("study"):
-            study = study_class(tables.study).read(tables.study, model, population, surrogate, file.parent)
+            study = study_type.read(tables.study, model, population, surrogate, file.parent)
     title = tables.title or file.resolve().parent.name
-    warnings = doubts(tables.inputs, population) + model_doubts(model, population)
+    warnings = doubts(tables.inputs, stated) + model_doubts(model, stated)
+    warnings += characterised_doubts(tables.inputs, stated, file.parent)
     return Case(file, text, title, tables.seed, model, population, surrogate, study, warnings)
+
+
+def _read_model(tables: CaseTables, study_type: type[Study], directory: Path) -> Model:
+    if not study_type.needs_model:
+        for name in ("model", "inputs", "correlation", "surrogate"):
+            if name in tables.model_fields_set:
+                raise CaseError(f"is not used by a {tables.study['kind']} study; remove the table", name)
+        return NoModel()
+    with located("model"):
+        if tables.model is None:
+            raise CaseError("is missing; add it: a [model] table with the model's kind and options")
+        return model_class(tables.model).read(tables.model, list(tables.inputs), directory)
 
 
 def _parse_toml(text: str) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""An input's distribution as a case writes it: by its moments, by its own parameters, or fitted to data."""
+"""An input's distribution as a case writes it: by its moments, by its own parameters, or from test data."""
 
 import math
 from collections.abc import Mapping
@@ -10,7 +10,8 @@ import numpy as np
 
 from ..errors import CaseError, located, suggestion
 from ..models.base import Input
-from ..probability.distributions import FAMILIES, Distribution, Family, Truncated
+from ..probability.distributions import FAMILIES, Distribution, Family, Normal, Truncated
+from .characterised import read_characterised
 from .options import choose
 from .tables import read_table
 from .units import parse_quantity, parse_unit
@@ -34,6 +35,8 @@ _LEAST_DATA = 3
 
 def read_distribution(table: Mapping[str, Any], spec: Input, directory: Path) -> tuple[Distribution, str]:
     """The distribution in working units, and that unit."""
+    if "characterised" in table:
+        return _characterised(table, spec, directory)
     family = choose(table, "distribution", FAMILIES)
     form = _form(table)
     unit = spec.unit
@@ -84,6 +87,29 @@ def read_distribution(table: Mapping[str, Any], spec: Input, directory: Path) ->
     except ArithmeticError as error:
         raise CaseError("these parameters give no finite mean and scatter; check their sizes") from error
     return result, unit or ""
+
+
+def _characterised(table: Mapping[str, Any], spec: Input, directory: Path) -> tuple[Distribution, str]:
+    source = read_characterised(table, directory)
+    family, unit = source.distribution, source.unit
+    try:
+        parse_unit(unit, spec.unit)
+    except CaseError as error:
+        held, wanted = (f"is in {each}" if each else "has no unit" for each in (unit, spec.unit))
+        mend = "name another column, or mend its unit and run its case again"
+        raise CaseError(f"'{source.column}' {held}, but this input {wanted}; {mend}", "column") from error
+    if spec.magnitude and isinstance(family, Normal) and family.location < 0:
+        family = replace(family, location=-family.location)
+    bounds = {"lower": -math.inf, "upper": math.inf}
+    for key in bounds.keys() & table.keys():
+        with located(key):
+            bounds[key] = parse_quantity(table[key], unit)[0]
+    if bounds["lower"] >= bounds["upper"]:
+        raise CaseError("must be less than `upper`", "lower")
+    try:
+        return Truncated(family, **bounds) if bounds.keys() & table.keys() else family, unit
+    except ValueError as error:
+        raise CaseError(str(error)) from error
 
 
 def _form(table: Mapping[str, Any]) -> tuple[str, ...]:

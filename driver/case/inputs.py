@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +11,15 @@ import numpy as np
 
 from ..errors import CaseError, located, suggestion
 from ..models.base import Input, Model, as_rows
-from ..probability.distributions import Distribution, Family, Truncated
+from ..probability.distributions import FEW_DATA, Distribution, Family, Truncated
 from ..probability.population import Population
+from .characterised import Characterisation, read_characterised
 from .distribution_tables import read_distribution
 from .units import parse_quantity, with_unit
 
 # A distribution may put this much of its weight on impossible values; such samples are reported.
 _MOST_IMPOSSIBLE = 1e-3
-_FEW_DATA = 30
+_MEASURED = "characterised"
 
 
 def read_value(given: object, spec: Input) -> tuple[float, str]:
@@ -53,8 +55,23 @@ def read_population(
             raise CaseError(f"is missing; add it: {spec.description}{unit}", f"inputs.{name}")
     # Sorted, so that moving a line of the case does not change the samples.
     random = dict(sorted(random.items()))
+    measured = _measured_correlations(inputs, random, directory)
     with located("correlation"):
-        return Population(fixed, random, units, _read_correlation(correlation, list(random)))
+        return Population(fixed, random, units, _read_correlation(correlation, list(random), measured))
+
+
+def check_per_ply(model: Model, population: Population) -> None:
+    """Refuse draws per ply that would do nothing, or whose correlation cannot hold."""
+    plies, names = model.per_ply_inputs(population.nominal()), list(population.random)
+    for name in plies:
+        if name not in names:
+            raise CaseError(f"'{name}' has no distribution to draw from; give it one under [inputs]", "model.per_ply")
+    for i, j in np.argwhere(np.triu(population.correlation, 1)):
+        if not set(plies.get(names[i], [0])) & set(plies.get(names[j], [0])):
+            raise CaseError(
+                "needs both inputs shared by all plies, or both drawn for the same plies; see model.per_ply",
+                f"correlation.{names[i]}.{names[j]}",
+            )
 
 
 def read_variants(
@@ -83,10 +100,24 @@ def doubts(inputs: Mapping[str, Any], population: Population) -> list[str]:
     found = []
     for name, distribution in population.random.items():
         family = distribution.parent if isinstance(distribution, Truncated) else distribution
-        if isinstance(family, Family) and 0 < family.fitted_to < _FEW_DATA:
+        if isinstance(family, Family) and 0 < family.fitted_to < FEW_DATA:
             found.append(f"{name} is fitted to only {family.fitted_to} values, and no interval allows for that.")
         if isinstance(cov := inputs[name].get("cov"), int | float) and cov > 1:
             found.append(f"{name} has cov = {cov}, which is {cov:.0%} of its mean; {cov}% is written {cov / 100:g}.")
+    return found
+
+
+def characterised_doubts(inputs: Mapping[str, Any], population: Population, directory: Path) -> list[str]:
+    """The weak points of the characterisations that inputs come from, and measured correlations left out."""
+    found = [f"{name} {doubt}" for name, source in _sources(inputs, directory).items() for doubt in source.doubts]
+    names = list(population.random)
+    for pair, (value, significant) in _measured_correlations(inputs, population.random, directory).items():
+        first, second = sorted(pair)
+        if significant and not population.correlation[names.index(first), names.index(second)]:
+            found.append(
+                f"{first} and {second} are drawn independently, though their tests show a correlation of {value:.2f}. "
+                f'To use it, put {first}.{second} = "{_MEASURED}" under [correlation].'
+            )
     return found
 
 
@@ -116,7 +147,27 @@ def _check_support(distribution: Distribution, spec: Input, unit: str) -> None:
         )
 
 
-def _read_correlation(table: Mapping[str, Any], names: list[str]) -> np.ndarray:
+def _sources(inputs: Mapping[str, Any], directory: Path) -> dict[str, Characterisation]:
+    tables = {name: given for name, given in inputs.items() if isinstance(given, dict) and _MEASURED in given}
+    return {name: read_characterised(table, directory) for name, table in tables.items()}
+
+
+def _measured_correlations(
+    inputs: Mapping[str, Any], random: Mapping[str, Distribution], directory: Path
+) -> dict[frozenset[str], tuple[float, bool]]:
+    """For inputs that were tested on the same specimens, the coefficient and whether it is significant."""
+    sources, found = _sources(inputs, directory), {}
+    for pair in combinations(sources, 2):
+        if measured := sources[pair[0]].correlation(sources[pair[1]]):
+            # A compressive strength may have lost its minus sign on the way.
+            flips = sum(sources[name].distribution.mean < 0 < random[name].mean for name in pair)
+            found[frozenset(pair)] = (-measured[0] if flips == 1 else measured[0], measured[1])
+    return found
+
+
+def _read_correlation(
+    table: Mapping[str, Any], names: list[str], measured: Mapping[frozenset[str], tuple[float, bool]]
+) -> np.ndarray:
     matrix = np.eye(len(names))
     stated: set[frozenset[str]] = set()
     for first, partners in table.items():
@@ -129,6 +180,10 @@ def _read_correlation(table: Mapping[str, Any], names: list[str]) -> np.ndarray:
                         raise CaseError(f"'{name}' is not a random input; {suggestion(name, names)}")
                 if first == second or frozenset((first, second)) in stated:
                     raise CaseError("give each pair of different inputs once")
+                if value == _MEASURED:
+                    if frozenset((first, second)) not in measured:
+                        raise CaseError("needs two columns of one characterisation, measured on the same specimens")
+                    value = measured[frozenset((first, second))][0]
                 if isinstance(value, bool) or not isinstance(value, int | float) or not -1 < value < 1:
                     raise CaseError("must be a number strictly between -1 and 1")
             stated.add(frozenset((first, second)))

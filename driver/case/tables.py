@@ -157,6 +157,15 @@ def read_table(path: Path, columns: Sequence[str | Sequence[str]]) -> DataTable:
     return DataTable(path, header, cells, lines, delimiter if len(header) > 1 else ",")
 
 
+def leading_rows(path: Path) -> list[list[list[str]]]:
+    """The first rows by each way of reading the file, for a reader that does not know the columns' names."""
+    found = []
+    for _, open_rows in _sources(path):
+        with suppress(csv.Error):
+            found.append([row for _, row in islice(open_rows(), _ROWS_SEARCHED)])
+    return found
+
+
 _Rows = Iterator[tuple[int, list[str]]]
 
 

@@ -123,6 +123,10 @@ class Model(ABC):
         """Warnings about nominal inputs that are possible, but more likely a slip."""
         return []
 
+    def per_ply_inputs(self, values: Mapping[str, float]) -> dict[str, list[int]]:
+        """The inputs that are drawn anew for every ply, with the numbers of their plies at these inputs."""
+        return {}
+
     def answer(self, values: Mapping[str, float], outputs: Mapping[str, float]) -> str | None:
         """One run's outputs as a sentence in the engineer's words, if the model has its own."""
         return None

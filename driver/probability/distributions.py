@@ -14,6 +14,9 @@ import numpy as np
 
 from ...solvers.arrays import Array
 
+# A fit to fewer values than this is worth a warning.
+FEW_DATA = 30
+
 
 def _special() -> Any:
     from scipy import special

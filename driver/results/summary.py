@@ -23,8 +23,10 @@ class Summary(dict[str, Any]):
         blocks = [f"{printable(self['title'])}\n{printable(self['answer'])}", *map(table_text, self._tables)]
         if self["warnings"]:
             blocks.append("\n".join(f"Warning: {printable(warning)}" for warning in self["warnings"]))
-        runs = f"Model runs: {self['model_runs']:,}, of which {self['new_runs']:,} solved now."
-        return "\n\n".join([*blocks, f"{runs} Report: {self.directory / 'report.html'}"])
+        runs = f"Model runs: {self['model_runs']:,}, of which {self['new_runs']:,} solved now. " * (
+            self["model"] != "none"
+        )
+        return "\n\n".join([*blocks, f"{runs}Report: {self.directory / 'report.html'}"])
 
 
 def printable(text: str) -> str:

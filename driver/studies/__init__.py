@@ -15,6 +15,7 @@ STUDIES = {
     "sizing": "sizing:Sizing",
     "failure-rate": "failure_rate.study:FailureRate",
     "prognosis": "prognosis.study:PrognosisStudy",
+    "characterise": "characterise.study:Characterise",
 }
 
 

@@ -24,6 +24,10 @@ class Study(ABC):
     options_class: ClassVar[type[StudyOptions]]
     # Whether the report also shows the run at `shown_inputs`.
     describes_a_run: ClassVar[bool] = True
+    # False for a study of measurements alone, whose case has no [model] and no [inputs].
+    needs_model: ClassVar[bool] = True
+    # False for a study that holds random inputs at their means, to which draws per ply make no difference.
+    samples_inputs: ClassVar[bool] = True
 
     def __init__(
         self,

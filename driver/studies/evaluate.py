@@ -10,6 +10,7 @@ _HEADLINE_OUTPUTS = 4
 
 class Evaluate(Study):
     options_class = StudyOptions
+    samples_inputs = False
 
     def plan(self) -> str:
         return "1 model run"

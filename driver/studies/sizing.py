@@ -15,6 +15,7 @@ from ..results.findings import Cell, Chart, Findings, Section, Series, Table, he
 from .base import Study
 from .failure_rate.assessment import Assessor, MethodOptions, read_condition
 from .failure_rate.probability import reliability_index
+from .size_evidence import size_evidence
 
 _SCAN = 7
 _HALVINGS = {"probability": 7, "deterministic": 16}
@@ -30,6 +31,7 @@ class SizingOptions(MethodOptions):
     integer: bool = Field(False, description="Whole numbers only; a count of plies is that anyway.")
     target_probability: float | None = Field(None, gt=0, lt=1, description="The greatest probability of failure.")
     target_index: float | None = Field(None, gt=-8, lt=7, description="Or the least reliability index.")
+    sensitivity: bool = Field(False, description="Also give the Sobol indices at the size found.")
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,9 @@ class Sizing(Study):
         if self._target is not None:
             self.require_random_input()
             self._assessor = Assessor(options, self.model, self.population, self.surrogate)
-        elif idle := sorted(options.model_fields_set & (MethodOptions.model_fields.keys() - {"kind", "failure"})):
+        elif idle := sorted(
+            options.model_fields_set & ({*MethodOptions.model_fields, "sensitivity"} - {"kind", "failure"})
+        ):
             raise CaseError("needs a target_probability or target_index; add one", idle[0])
         self._size: float | None = None
 
@@ -78,7 +82,7 @@ class Sizing(Study):
             if self._whole and not value.is_integer():
                 raise CaseError("must be a whole number, in working units")
         try:
-            self.model.validate(self.population.nominal() | {self.options.input: value})
+            self.model.validate(self.population.with_values({self.options.input: value}).nominal())
         except CaseError as error:
             raise CaseError(f"there, {error}", key) from error
         return value
@@ -91,7 +95,7 @@ class Sizing(Study):
         )
 
     def shown_inputs(self) -> dict[str, float]:
-        return self.population.nominal() | ({} if self._size is None else {self.options.input: self._size})
+        return self.population.with_values({} if self._size is None else {self.options.input: self._size}).nominal()
 
     def run(self, campaign: Campaign) -> Findings:
         if self._assessor is None:
@@ -112,7 +116,12 @@ class Sizing(Study):
                 good, bad = (middle, bad) if trials[middle].meets else (good, middle)
         self._size = good
         self._warn(campaign, trials, good, bad, all(trials[size].meets for size in sizes[first or 0 :]))
-        return Findings(self._headline(trials, good), [self._section(dict(sorted(trials.items())), good)])
+        sections = [self._section(dict(sorted(trials.items())), good)]
+        if good is not None and self._assessor:
+            sized = self.population.with_values({self.options.input: good})
+            assessor = Assessor(self.options, self.model, sized, self.surrogate)
+            sections += size_evidence(self, campaign, sized, assessor, sensitivity=self.options.sensitivity)
+        return Findings(self._headline(trials, good), sections)
 
     def _try(self, campaign: Campaign, size: float) -> Trial:
         """Every size gets the same random numbers, which keeps the curve smooth."""
@@ -123,7 +132,8 @@ class Sizing(Study):
                 campaign.heed(solved, 1, "runs")
                 failed = self._condition.failed({name: np.array(value) for name, value in (nominal | solved).items()})
                 return Trial(not failed, {name: solved[name] for name in self._deciding}, warnings)
-            found = self._assessor.assess(campaign).estimate
+            # With draws per ply, the number of random inputs follows the size.
+            found = Assessor(self.options, self.model, campaign.population, self.surrogate).assess(campaign).estimate
             # With no failure found, only the bound is known.
             meets = (found.probability or found.upper) <= self._target
             return Trial(

@@ -36,6 +36,7 @@ class SweepOptions(StudyOptions):
 
 class Sweep(Study):
     options_class = SweepOptions
+    samples_inputs = False
     options: SweepOptions
 
     def prepare(self) -> None:

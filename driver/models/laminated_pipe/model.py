@@ -15,6 +15,7 @@ from ....solvers.laminate.criteria import CRITERIA
 from ....solvers.laminate.meshes import MOST_ELEMENTS, MOST_SLENDERNESS, element_counts, elements_per_ply
 from ....solvers.laminate.response import Response
 from ...errors import CaseError
+from ...probability.per_ply import stated_input
 from ...results.fields import Fields
 from ...results.findings import Section
 from ..base import CAUTION, Columns, Conflict, Input, Model, ModelOptions, Output, as_rows, row_count, select
@@ -55,11 +56,21 @@ class PipeOptions(ModelOptions):
     layup: Any = Field(description='The plies from the bore outwards, like "[45/-45]15", or a list.')
     solver: Literal["shell", "elasticity"] = Field("shell", description="The layered shell, or 3-D elasticity.")
     material: str | None = Field(None, description="A library material that fills in the properties left out.")
+    per_ply: list[str] = Field([], description="Random inputs to draw anew for every ply; others are shared.")
     ends: Literal["closed", "open"] = Field("closed", description="Whether the wall carries the end-cap force.")
     through_thickness: bool = Field(False, description="Criteria use all six stresses; needs elasticity.")
     pressure_criterion: Literal["max_stress", "tsai_wu", "hashin", "puck"] = Field(
         "tsai_wu", description="The criterion behind `first_ply_failure_pressure`."
     )
+
+
+class _Inputs(dict[str, Input]):
+    """A ply's own draw obeys the rules of the input that it is drawn from."""
+
+    def __missing__(self, name: str) -> Input:
+        if stated_input(name) not in self:
+            raise KeyError(name)
+        return self[stated_input(name)]
 
 
 class LaminatedPipe(Model):
@@ -80,10 +91,10 @@ class LaminatedPipe(Model):
         self._shell = options.solver == "shell"
         if self._shell and options.through_thickness:
             raise CaseError('the shell has in-plane stresses only; set solver = "elasticity"', "through_thickness")
-        self.wall = Wall(options.layup, options.material, given)
+        self.wall = Wall(options.layup, options.material, given, options.per_ply)
         for name in self.wall.inputs.keys() & (INPUTS | OUTPUTS).keys():
             raise CaseError(f"'{name}' already means something else; choose another name", "layup")
-        self.inputs, self.outputs = INPUTS | self.wall.inputs, OUTPUTS
+        self.inputs, self.outputs = _Inputs(INPUTS | self.wall.inputs), OUTPUTS
         if not self._shell:
             self.inputs["length"] = Input("mm", "the length that is drawn", required=False, above=0)
             del self.inputs["element_size"]
@@ -102,7 +113,7 @@ class LaminatedPipe(Model):
         found = self.wall.conflicts(rows, self.options.through_thickness)
         if self._shell:
             thickness = self.wall.thickness(rows)
-            radius = (rows["inner_diameter"] + thickness) / 2
+            radius = (self.wall.bore(rows) + thickness) / 2
             message = f"is over {MOST_SLENDERNESS} diameters; shorten it, which does not change the mid-length result"
             found.append(Conflict("length", message, rows["length"] > MOST_SLENDERNESS * 2 * radius))
             axial, hoop = element_counts(radius, thickness, rows["length"], rows.get("element_size"))
@@ -114,6 +125,9 @@ class LaminatedPipe(Model):
         thickness = sum(ply.thickness for ply in self.wall.build(values))
         thick = ["The wall is thicker than the bore; check the units."]
         return self.wall.doubts(values) + (thick if thickness > values["inner_diameter"] else [])
+
+    def per_ply_inputs(self, values: Mapping[str, float]) -> dict[str, list[int]]:
+        return self.wall.per_ply_inputs(values)
 
     def evaluate(self, rows: Columns) -> Columns:
         batches = [group[batch] for group in self.wall.alike(rows) for batch in self._batches(select(rows, group))]
@@ -151,7 +165,7 @@ class LaminatedPipe(Model):
         return batches
 
     def _pipe(self, values: Mapping[str, Scalar]) -> Pipe:
-        return Pipe(values["inner_diameter"], self.wall.build(values), self.options.ends == "closed")
+        return Pipe(self.wall.bore(values), self.wall.build(values), self.options.ends == "closed")
 
     def _solve_shell(self, values: Mapping[str, float]) -> Any:
         return laminate.solve_shell(self._pipe(values), values["length"], element_size=values.get("element_size"))
@@ -188,7 +202,8 @@ class LaminatedPipe(Model):
         """The innermost and outermost point of each kind of ply. Stress varies almost linearly between them."""
         kinds: dict[object, list[int]] = {}
         for index, ply in enumerate(self.wall.plies(rows)):
-            kinds.setdefault((ply.angle, ply.prefix), []).append(index)
+            # A ply with draws of its own may govern wherever it lies.
+            kinds.setdefault(index if self.wall.draws(ply) else (ply.angle, ply.prefix), []).append(index)
         points = {}
         for plies in kinds.values():
             points[f"ply {plies[0] + 1} inner"] = int(np.searchsorted(response.ply, plies[0]))

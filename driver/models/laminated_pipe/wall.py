@@ -17,6 +17,7 @@ from ....solvers.laminate.pipe import Ply
 from ...case.options import Options
 from ...case.units import parse_quantity
 from ...errors import CaseError, located, suggestion
+from ...probability.per_ply import ply_input
 from ..base import Columns, Conflict, Input, row_count, select
 
 _EXAMPLE = 'write it like "[45/-45]15" or "[0/±45/90]s"'
@@ -69,6 +70,7 @@ class Group(Options):
     angle: Any = Field(0, description="An angle in degrees, a stacking code or a list of angles.")
     thickness: Any = Field("ply_thickness", description="Each ply's thickness, or the name of an input.")
     material: str = Field("", description="A library material, or a name of your own; the main one if left out.")
+    structural: bool = Field(True, description="False for a liner that only passes the pressure on to the plies.")
 
 
 @dataclass(frozen=True)
@@ -80,11 +82,16 @@ class PlySpec:
     prefix: str
 
 
+def _value(thickness: float | str, values: Mapping[str, Scalar]) -> Scalar:
+    return values[thickness] if isinstance(thickness, str) else thickness
+
+
 class Wall:
-    def __init__(self, layup: object, material: str | None, given: Sequence[str]) -> None:
+    def __init__(self, layup: object, material: str | None, given: Sequence[str], per_ply: Sequence[str] = ()) -> None:
         self.inputs: dict[str, Input] = {}
         self._properties: dict[str, list[str]] = {}
-        self._given = given
+        self._given, self._per_ply = given, list(dict.fromkeys(per_ply))
+        self._liners: dict[int, float | str] = {}
         if material is not None and material not in LIBRARY:
             raise CaseError(f"'{material}' is not in the library; {suggestion(material, LIBRARY)}", "material")
         self._main, self._layup = material or "", layup
@@ -94,6 +101,26 @@ class Wall:
         with located("layup"):
             plies = self.plies(dict.fromkeys(self.counts, 1.0))
         self.names = {ply.prefix: ply.prefix.rstrip("_") or material or "main" for ply in plies}
+        drawable = list(dict.fromkeys(name for ply in plies for name in self._inputs_of(ply)))
+        for name in self._per_ply:
+            if name not in drawable:
+                raise CaseError(
+                    f"'{name}' is no property, thickness or angle of a ply; {suggestion(name, drawable)}", "per_ply"
+                )
+            if name in self._liners.values():
+                raise CaseError(f"'{name}' is also the liner's thickness; give the liner its own", "per_ply")
+
+    def draws(self, ply: PlySpec) -> list[str]:
+        """The inputs of which this ply has a draw of its own."""
+        return [name for name in self._per_ply if name in self._inputs_of(ply)]
+
+    def per_ply_inputs(self, values: Mapping[str, float]) -> dict[str, list[int]]:
+        draws = [self.draws(ply) for ply in self.plies(values)]
+        return {name: [k for k, own in enumerate(draws, start=1) if name in own] for name in self._per_ply}
+
+    def bore(self, values: Mapping[str, Scalar]) -> Scalar:
+        """The diameter at which the plies begin and the pressure acts: outside any liner that carries no load."""
+        return values["inner_diameter"] + 2 * sum(_value(liner, values) for liner in self._liners.values())
 
     def plies(self, values: Mapping[str, Scalar]) -> list[PlySpec]:
         """The stack for one row, or for rows that share their repeat counts."""
@@ -119,29 +146,43 @@ class Wall:
         return total
 
     def build(self, values: Mapping[str, Scalar]) -> tuple[Ply, ...]:
-        materials = self._materials(values)
-        return tuple(
-            Ply(
-                materials[ply.prefix],
-                values[ply.thickness] if isinstance(ply.thickness, str) else ply.thickness,
-                ply.angle.sign * values[ply.angle.name]
-                if isinstance(ply.angle, NamedAngle)
-                else math.radians(ply.angle),
+        latest: dict[str, Material] = {}
+        plies = []
+        for number, ply in enumerate(self.plies(values), start=1):
+            # At the nominal inputs of a study that draws nothing, the input itself stands for all its draws.
+            drawn = {name: values[ply_input(name, number)] for name in self.draws(ply) if name not in values}
+            own = {**values, **drawn} if drawn else values
+            if ply.prefix not in latest or drawn.keys() - {ply.thickness, getattr(ply.angle, "name", "")}:
+                names = [name for name in self._properties[ply.prefix] if ply.prefix + name in own]
+                latest[ply.prefix] = make_material({name: own[ply.prefix + name] for name in names})
+            angle = (
+                ply.angle.sign * own[ply.angle.name] if isinstance(ply.angle, NamedAngle) else math.radians(ply.angle)
             )
-            for ply in self.plies(values)
-        )
+            plies.append(Ply(latest[ply.prefix], _value(ply.thickness, own), angle))
+        return tuple(plies)
 
     def conflicts(self, rows: Columns, through_thickness: bool) -> list[Conflict]:
         found = []
-        for prefix, material in self._materials(rows).items():
+        for group in self.alike(rows):
+            for conflict in self._conflicts(select(rows, group), through_thickness):
+                marked = np.zeros(row_count(rows), dtype=bool)
+                marked[group] = conflict.rows
+                found.append(replace(conflict, rows=marked))
+        return found
+
+    def _conflicts(self, rows: Columns, through_thickness: bool) -> list[Conflict]:
+        """Of rows that share their repeat counts."""
+        found = []
+        built = zip(self.plies(rows), self.build(rows), strict=True)
+        for prefix, material in {id(ply.material): (spec.prefix, ply.material) for spec, ply in built}.values():
             if isinstance(material, Orthotropic):
                 ratios = {
                     "nu12": material.E2 / material.E1,
                     "nu13": material.E3 / material.E1,
                     "nu23": material.E3 / material.E2,
                 }
-                given = [name for name in ratios if prefix + name in rows]
-                worst = max(given, key=lambda name: np.max(rows[prefix + name] ** 2 * ratios[name]))
+                given = [name for name in ratios if prefix + name in (*rows, *self._per_ply)]
+                worst = max(given, key=lambda name: np.max(getattr(material, name) ** 2 * ratios[name]))
                 message = (
                     "the Poisson ratios are impossible with these moduli (1 - nu12 nu21 - nu13 nu31 - nu23 nu32 "
                     "- 2 nu21 nu32 nu13 must be positive); lower them, or check the units of E1, E2 and E3"
@@ -162,17 +203,22 @@ class Wall:
             if values.get(prefix + strength, 0) > values.get(prefix + modulus, math.inf) / 5
         ]
 
-    def _materials(self, values: Mapping[str, Scalar]) -> dict[str, Material]:
-        return {
-            prefix: make_material({name: values[prefix + name] for name in names if prefix + name in values})
-            for prefix, names in self._properties.items()
-        }
+    def _inputs_of(self, ply: PlySpec) -> list[str]:
+        sizes = [ply.thickness, ply.angle.name if isinstance(ply.angle, NamedAngle) else None]
+        return [ply.prefix + name for name in self._properties[ply.prefix]] + [s for s in sizes if isinstance(s, str)]
 
     def _read(self, layup: object, counts: Mapping[str, int]) -> list[PlySpec]:
-        plies = []
+        plies: list[PlySpec] = []
         for number, entry in enumerate(layup if isinstance(layup, list) else [layup], start=1):
             with located(f"entry {number}" if isinstance(layup, list) else None):
                 group = Group.read(entry if isinstance(entry, dict) else {"angle": entry})
+                if not group.structural:
+                    if plies:
+                        raise CaseError("only a liner can carry no load; put it first, at the bore", "structural")
+                    if group.model_fields_set != {"structural", "thickness"}:
+                        raise CaseError("a liner that carries no load takes a thickness, and no material or angle")
+                    self._liners[number] = self._thickness(group.thickness)
+                    continue
                 angles = group.angle if isinstance(group.angle, list) and group.angle else [group.angle]
                 thickness, prefix = self._thickness(group.thickness), self._material(group.material)
                 plies += [PlySpec(angle, thickness, prefix) for code in angles for angle in self._angles(code, counts)]

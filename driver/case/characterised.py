@@ -1,0 +1,185 @@
+"""`distributions.json`: a characterisation as it is stored, and as another case takes its inputs from it.
+
+It holds a digest of every file that it was made from, under that file's path from the results folder, so a
+project can be moved as a whole and a changed table is still noticed.
+"""
+
+import hashlib
+import json
+import os
+import tomllib
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from ..errors import CaseError, suggestion
+from ..probability.distributions import FAMILIES, Family
+from .text import read_text
+
+STORED_FILE = "distributions.json"
+FORMAT = 1
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False, defer_build=True)
+
+
+class _Fit(_Record):
+    parameters: dict[str, float]
+    rejected_by: list[str]
+
+
+class _Column(_Record):
+    unit: str
+    count: int
+    distribution: str
+    fits: dict[str, _Fit]
+
+
+class _Pair(_Record):
+    first: str
+    second: str
+    copula: float
+    p_value: float
+
+
+class _Stored(_Record):
+    columns: dict[str, _Column]
+    correlations: list[_Pair]
+    significance: float
+    sources: dict[str, str]
+
+
+def stored_record(
+    columns: Mapping[str, Any], correlations: Sequence[Any], significance: float, sources: Sequence[Path]
+) -> dict[str, Any]:
+    """The record, to be `anchored` once it is known where it goes."""
+    return {
+        "format": FORMAT,
+        "columns": columns,
+        "correlations": correlations,
+        "significance": significance,
+        "sources": {str(path): _digest(path) for path in sources},
+    }
+
+
+def anchored(record: Mapping[str, Any], case_file: Path, directory: Path) -> dict[str, Any]:
+    """The record with the case among its sources, and their paths leading from `directory`."""
+    sources = {}
+    for name, digest in (record["sources"] | {str(case_file): _digest(case_file)}).items():
+        path = Path(name).resolve()
+        with suppress(ValueError):  # No relative path leads to another drive.
+            path = Path(os.path.relpath(path, directory.resolve()))
+        sources[path.as_posix()] = digest
+    return {**record, "sources": sources}
+
+
+@dataclass(frozen=True)
+class Characterisation:
+    """One stored column with the family to use. `doubts` follow the name of the input that takes it."""
+
+    file: Path
+    column: str
+    distribution: Family
+    unit: str
+    doubts: list[str]
+    _stored: _Stored
+
+    def correlation(self, other: "Characterisation") -> tuple[float, bool] | None:
+        """The copula's coefficient with another column of the same result, and whether it is significant."""
+        for pair in self._stored.correlations if other.file == self.file else []:
+            if {pair.first, pair.second} == {self.column, other.column}:
+                return pair.copula, pair.p_value <= self._stored.significance
+        return None
+
+
+def read_characterised(table: Mapping[str, Any], directory: Path) -> Characterisation:
+    """What an input's table names with `characterised`, `column` and perhaps `distribution`."""
+    known = ("characterised", "column", "distribution", "lower", "upper")
+    for key in table:
+        if key not in known:
+            raise CaseError(f"does not go with `characterised`; {suggestion(key, known)}", key)
+        if key in known[:3] and not isinstance(table[key], str):
+            raise CaseError("must be text in quotes", key)
+    file = _locate(directory / table["characterised"])
+    stored = _load(file)
+    doubts = _check_sources(stored, file)
+    if "column" not in table:
+        raise CaseError(f"is missing; choose from {', '.join(stored.columns)}", "column")
+    if (name := table["column"]) not in stored.columns:
+        raise CaseError(f"'{name}' was not characterised; {suggestion(name, stored.columns)}", "column")
+    column = stored.columns[name]
+    if (family := table.get("distribution", column.distribution)) not in column.fits:
+        raise CaseError(f"no {family} was fitted to '{name}'; {suggestion(family, column.fits)}", "distribution")
+    fit = column.fits[family]
+    if fit.rejected_by:
+        doubts.append(f"takes a {family} fit that is rejected by {', '.join(fit.rejected_by)}; do not trust its tails.")
+    return Characterisation(
+        file, name, replace(_build(family, fit, file), fitted_to=column.count), column.unit, doubts, stored
+    )
+
+
+def _locate(path: Path) -> Path:
+    """The stored file, from its own path, its folder's or its case's."""
+    if not path.exists():
+        raise CaseError(f"{path} does not exist; give the folder of a case that has been run", "characterised")
+    case = path if path.is_dir() else path.parent
+    places = (
+        [path] if path.is_file() and path.suffix != ".toml" else [case / "results" / STORED_FILE, case / STORED_FILE]
+    )
+    for place in places:
+        if place.is_file():
+            return place.resolve()
+    raise CaseError(
+        f"{path} has no {STORED_FILE}; run that case first, or name the folder that its --out gave", "characterised"
+    )
+
+
+def _load(file: Path) -> _Stored:
+    try:
+        record = json.loads(read_text(file))
+        if isinstance(record, dict) and record.get("format", FORMAT) != FORMAT:
+            raise CaseError(
+                f"has format {record['format']}, and this release reads {FORMAT}; run its case again", file=file
+            )
+        return _Stored.model_validate(record)
+    except (ValueError, ValidationError) as error:
+        raise _damaged(file) from error
+
+
+def _build(family: str, fit: _Fit, file: Path) -> Family:
+    order = {"normal": ("mean", "std"), "lognormal": ("log_mean", "log_std")}.get(family, ("shape", "scale"))
+    if family not in FAMILIES or fit.parameters.keys() != set(order):
+        raise _damaged(file)
+    if any(value <= 0 for key, value in fit.parameters.items() if "mean" not in key):
+        raise _damaged(file)
+    return FAMILIES[family](*(fit.parameters[key] for key in order))
+
+
+def _damaged(file: Path) -> CaseError:
+    return CaseError("is damaged, or is no result of a characterisation; run its case again", file=file)
+
+
+def _check_sources(stored: _Stored, file: Path) -> list[str]:
+    missing = []
+    for name, digest in stored.sources.items():
+        source = (file.parent / name).resolve()
+        if not source.is_file():
+            missing.append(source.name)
+        elif _digest(source) != digest:
+            raise CaseError(f"{file} is stale, since {source} has changed; run that case again", "characterised")
+    return [f"comes from a result that may be stale: {missing[0]}, its source, is not found."] if missing else []
+
+
+def _digest(path: Path) -> str:
+    """Of a file's bytes; of a case, without its title, comments and layout."""
+    if path.suffix == ".toml":
+        with suppress(tomllib.TOMLDecodeError):
+            tables = tomllib.loads(read_text(path)) | {"title": ""}
+            return hashlib.sha256(json.dumps(tables, sort_keys=True, default=str).encode()).hexdigest()
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

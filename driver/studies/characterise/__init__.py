@@ -1,0 +1,1 @@
+"""The `characterise` study: distributions from test results."""

@@ -1,0 +1,90 @@
+"""Which distribution describes each column of a table of test results?"""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field
+
+from ...case.characterised import STORED_FILE, stored_record
+from ...case.specimens import Column, read_specimens
+from ...errors import CaseError, suggestion
+from ...execution.campaign import Campaign
+from ...results.findings import Findings
+from ..base import Study, StudyOptions
+from .dependence import correlate
+from .fitting import CANDIDATES, fit_column, why_not
+from .presentation import column_record, column_section, correlation_section, headline, overview
+
+SIGNIFICANCE = 0.05
+
+
+class CharacteriseOptions(StudyOptions):
+    data: str = Field(description='The table of test results, like "coupons.csv".')
+    columns: list[str] | None = Field(None, min_length=1, description="The columns to fit; all measured if left out.")
+    units: dict[str, str] = Field({}, description="The unit of each column whose header gives none.")
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark, if the file leaves it in doubt.")
+    distributions: dict[str, str] = Field({}, description="The family of any column, where physics settles it.")
+    significance: float = Field(SIGNIFICANCE, ge=0.01, le=0.25, description="The p-value at which a test rejects.")
+
+
+def characterise(
+    campaign: Campaign,
+    columns: Mapping[str, Column],
+    sources: Sequence[Path],
+    *,
+    distributions: Mapping[str, str] | None = None,
+    significance: float = SIGNIFICANCE,
+) -> Findings:
+    """Fit and test the columns, warn of weak fits, and have the result stored for other cases.
+
+    `sources` are the files, besides the case's own, whose change makes the stored result stale.
+    `distributions` prescribes the family of any column. Raises `CaseError` for a column that has a `shortcoming`.
+    """
+    results = []
+    with campaign.progress("Fits and tests", len(columns)) as advance:
+        for name, column in columns.items():
+            results.append(fit_column(name, column, significance, (distributions or {}).get(name), campaign.seed))
+            advance(1)
+    for warning in (warning for result in results for warning in result.warnings):
+        campaign.warn(warning)
+    pairs = correlate(columns)
+    records = {result.name: column_record(result) for result in results}
+    campaign.records[STORED_FILE] = stored_record(records, [vars(pair) for pair in pairs], significance, sources)
+    sections = [overview(results, significance), *(column_section(r, k) for k, r in enumerate(results, start=1))]
+    return Findings(headline(results), sections + ([correlation_section(pairs, columns)] if pairs else []))
+
+
+class Characterise(Study):
+    options_class = CharacteriseOptions
+    options: CharacteriseOptions
+    needs_model = False
+    describes_a_run = False
+
+    def prepare(self) -> None:
+        options = self.options
+        self._file = self.directory / options.data
+        self._columns, self._passed_over = read_specimens(self._file, options.columns, options.units, options.decimal)
+        for name, family in options.distributions.items():
+            key = f"distributions.{name}"
+            if name not in self._columns:
+                raise CaseError(f"is no column that is fitted; {suggestion(name, self._columns)}", key)
+            if family not in CANDIDATES:
+                raise CaseError(f"'{family}' is not fitted; {suggestion(family, CANDIDATES)}", key)
+            if obstacle := why_not(family, self._columns[name]):
+                raise CaseError(f"cannot be {family}, since {obstacle}", key)
+
+    def plan(self) -> str:
+        return f"no model runs, and fits {', '.join(self._columns)}"
+
+    def run(self, campaign: Campaign) -> Findings:
+        for warning in self._passed_over:
+            campaign.warn(warning)
+        options = self.options
+        return characterise(
+            campaign,
+            self._columns,
+            [self._file],
+            distributions=options.distributions,
+            significance=options.significance,
+        )

@@ -1,0 +1,52 @@
+"""What a sizing study shows of the size that it found: the surrogate behind it, and the inputs that matter there."""
+
+from dataclasses import replace
+
+from ...surrogates.chaos import Chaos
+from ..execution.campaign import Campaign
+from ..probability.population import Population
+from ..results.findings import Cell, Section, Table
+from .base import Study
+from .failure_rate.assessment import Assessor
+from .sensitivity import Sensitivity
+from .training.evidence import training_section
+from .training.trainer import Trained
+
+# Enough to rank the correlations; the Sobol indices do not rest on these.
+_SAMPLES = 200
+
+
+def size_evidence(
+    study: Study, campaign: Campaign, population: Population, assessor: Assessor, *, sensitivity: bool
+) -> list[Section]:
+    """`population` and `assessor` are those of the size found."""
+    sections: list[Section] = []
+    warnings: list[str] = []
+    if sensitivity:
+        table = {"kind": "sensitivity", "outputs": assessor.deciding, "samples": _SAMPLES}
+        with campaign.aside(population) as warnings:
+            found = Sensitivity.read(table, study.model, population, study.surrogate, study.directory).run(campaign)
+        sections.append(
+            replace(found.sections[0], note=f"At the size found, {found.headline} {found.sections[0].note}")
+        )
+    for warning in warnings:
+        campaign.warn(f"In the sensitivity study: {warning}")
+    # The same seed and stored runs give the same surrogate again; its warnings have been passed on already.
+    with campaign.aside(population):
+        trained, records = assessor.train(campaign), campaign.records
+    if trained:
+        campaign.records |= records
+        section = training_section(trained, study.model, assessor.deciding)
+        items = [*_expansions(trained), *section.items]
+        sections.append(replace(section, title="The surrogate at the size found", items=items))
+    return sections
+
+
+def _expansions(trained: Trained) -> list[Table]:
+    rows: list[list[Cell]] = [
+        [", ".join(fit.outputs), int(fit.model.terms.sum(axis=1).max()), len(fit.model.terms), fit.model.error]
+        for fit in trained.surrogate.fits
+        if isinstance(fit.model, Chaos)
+    ]
+    columns = ["output", "degree", "terms", "leave-one-out error"]
+    return [Table("chaos", "Polynomial expansion at the size found", columns, rows, in_terminal=True)] if rows else []
