@@ -37,6 +37,7 @@ class _Column(_Record):
     unit: str
     count: int
     distribution: str
+    rivals: list[str]
     fits: dict[str, _Fit]
 
 
@@ -118,6 +119,11 @@ def read_characterised(table: Mapping[str, Any], directory: Path) -> Characteris
     fit = column.fits[family]
     if fit.rejected_by:
         doubts.append(f"takes a {family} fit that is rejected by {', '.join(fit.rejected_by)}; do not trust its tails.")
+    if column.rivals and "distribution" not in table:
+        doubts.append(
+            f"is taken as {family}, but its tests fit {' or '.join(column.rivals)} about as well, with other tails. "
+            "See what that does to the answer, and settle it with `distribution`."
+        )
     return Characterisation(
         file, name, replace(_build(family, fit, file), fitted_to=column.count), column.unit, doubts, stored
     )

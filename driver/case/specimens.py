@@ -10,6 +10,7 @@ import numpy as np
 
 from ...solvers.arrays import Array
 from ..errors import CaseError, suggestion
+from .numbers import NULLS
 from .tables import TIME_NAMES, DataTable, key_of, leading_rows, read_table, split_header
 from .units import parse_unit
 
@@ -84,14 +85,23 @@ def _header(path: Path) -> list[str]:
     """The widest row of words that stands directly over a row with numbers."""
     found = []
     for rows in leading_rows(path):
-        filled = [[cell for cell in row if cell.strip()] for row in rows if not "".join(row[:1]).startswith("# ")]
+        filled = [
+            [cell for cell in row if cell.strip().lower() not in NULLS]
+            for row in rows
+            if not "".join(row[:1]).startswith("# ")
+        ]
+        body = 0
         for row, below in pairwise(filter(None, filled)):
-            if not any(map(_is_number, row)) and any(map(_is_number, below)):
+            if any(map(_is_number, row)):
+                body = max(body, len(row))
+            # A row of words among the data, such as that of a spoilt specimen, is no wider than they are.
+            elif len(row) > body and any(map(_is_number, below)):
                 found.append(row)
     if not found:
         raise CaseError("has no header row over rows of numbers; add one, or name the `columns`", file=path)
     header = max(found, key=len)
-    if all(map(_is_unit, header)) and any(len(cell.strip()) > 1 for cell in header):
+    # A single letter, such as t or N, is more likely a name than a unit.
+    if 2 * sum(len(cell.strip()) > 1 and _is_unit(cell) for cell in header) >= len(header):
         raise CaseError("has its units in a row of their own; put them in the header, like 'E [GPa]'", file=path)
     return header
 

@@ -34,7 +34,7 @@ def goodness_of_fit(
 ) -> dict[str, Outcome]:
     """Each of `TESTS` for a normal, lognormal, Weibull or gamma `fit` to `data`."""
     # One short of a multiple of 200, so that a level such as 0.05 is a whole number of ranks.
-    simulations = simulations or 200 * int(np.clip(20_000 // len(data), 1, 10)) - 1
+    simulations = simulations or 200 * int(np.clip(2_500 // len(data), 1, 10)) - 1
     observed, step = _statistics(fit.name, data[None])[:, 0], rounding_step(data)
     batches = np.array_split(np.arange(simulations), min(simulations, simulations * len(data) // _VALUES_AT_ONCE + 1))
     simulated = np.hstack([_statistics(fit.name, _draw(fit, data, step, len(batch), rng)) for batch in batches])

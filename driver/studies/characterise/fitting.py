@@ -19,7 +19,9 @@ TAIL = 1e-3
 
 # Fits whose log-likelihoods are closer than this are about equally well supported.
 _NEAR_LIKELIHOOD = 2.0
-_STREAM = 8
+# A tail value that moves by this many standard deviations changes a rare probability severalfold.
+_OTHER_TAIL = 0.5
+_STREAM = 9
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,10 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Characterised:
-    """One column without its empty cells. `unfitted` gives the reason for each family that is no candidate."""
+    """One column without its empty cells. `unfitted` gives the reason for each family that is no candidate.
+
+    `rivals` fit about as well as the family that the data chose, but have other tails.
+    """
 
     name: str
     unit: str
@@ -49,6 +54,7 @@ class Characterised:
     unfitted: dict[str, str]
     chosen: str
     reason: str
+    rivals: list[str]
     warnings: list[str]
 
 
@@ -71,7 +77,10 @@ def fit_column(name: str, column: Column, significance: float, wanted: str | Non
         raise CaseError(f"column '{name}' cannot be {wanted}, since {unfitted[wanted]}")
     chosen, reason = _choose(candidates, wanted)
     warnings = _warnings(name, column.unit, values, candidates, chosen)
-    return Characterised(name, column.unit, values, candidates, unfitted, chosen, reason, warnings)
+    rivals = [] if wanted else _rivals(candidates, chosen, float(values.std()))
+    if rivals:
+        reason += f" The data hardly tell it from {listed(rivals)}, whose tails differ."
+    return Characterised(name, column.unit, values, candidates, unfitted, chosen, reason, rivals, warnings)
 
 
 def why_not(family: str, column: Column) -> str | None:
@@ -117,10 +126,18 @@ def _choose(candidates: dict[str, Candidate], wanted: str | None) -> tuple[str, 
         return best, "Every family is rejected; this one has the highest likelihood."
     if len(passed) == 1:
         return best, "It is the only family that no test rejects."
-    least = candidates[best].log_likelihood - _NEAR_LIKELIHOOD
-    near = [family for family in passed[1:] if candidates[family].log_likelihood > least]
-    rivals = f" The data hardly tell it from {listed(near)}." if near else ""
-    return best, f"It has the highest likelihood of the {len(passed)} families that no test rejects.{rivals}"
+    return best, f"It has the highest likelihood of the {len(passed)} families that no test rejects."
+
+
+def _rivals(candidates: dict[str, Candidate], chosen: str, std: float) -> list[str]:
+    best = candidates[chosen]
+    return [
+        family
+        for family, other in candidates.items()
+        if not other.rejected_by
+        and other.log_likelihood > best.log_likelihood - _NEAR_LIKELIHOOD
+        and np.abs(other.tail_values() - best.tail_values()).max() > _OTHER_TAIL * std
+    ]
 
 
 def _warnings(name: str, unit: str, values: Array, candidates: dict[str, Candidate], chosen: str) -> list[str]:

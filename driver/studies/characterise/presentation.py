@@ -8,9 +8,8 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ...case.specimens import Column
-from ...case.units import with_unit
 from ...probability.goodness_of_fit import TESTS, class_count
-from ...results.findings import Cell, Chart, Section, Series, Table, heading
+from ...results.findings import Cell, Chart, Section, Series, Table, heading, shown
 from .dependence import Pair
 from .fitting import TAIL, Characterised
 
@@ -23,7 +22,7 @@ def headline(results: Sequence[Characterised]) -> str:
     parts = []
     for result in results[:_HEADLINE_COLUMNS]:
         chosen = result.candidates[result.chosen]
-        mean, std = (with_unit(value, result.unit) for value in (chosen.distribution.mean, chosen.distribution.std))
+        mean, std = (f"{shown(x)} {result.unit}".strip() for x in (chosen.distribution.mean, chosen.distribution.std))
         doubt = ", though the tests reject it" if chosen.rejected_by else ""
         parts.append(f"{result.name}: {result.chosen}, mean {mean}, std {std}{doubt}.")
     rest = len(results) - _HEADLINE_COLUMNS
@@ -48,6 +47,7 @@ def column_record(result: Characterised) -> dict[str, Any]:
         "std": float(result.values.std(ddof=1)),
         "distribution": result.chosen,
         "reason": result.reason,
+        "rivals": result.rivals,
         "fits": fits,
         "warnings": result.warnings,
     }
@@ -100,8 +100,8 @@ def correlation_section(pairs: Sequence[Pair], columns: Mapping[str, Column]) ->
     charts = []
     for pair in sorted(pairs, key=lambda pair: pair.p_value)[:_MOST_SCATTER_PLOTS]:
         x, y = columns[pair.first], columns[pair.second]
-        shown = np.flatnonzero(~np.isnan(x.values + y.values))[:: -(-pair.count // _MOST_POINTS)]
-        points = Series("", x.values[shown], y.values[shown], "points")
+        rows_shown = np.flatnonzero(~np.isnan(x.values + y.values))[:: -(-pair.count // _MOST_POINTS)]
+        points = Series("", x.values[rows_shown], y.values[rows_shown], "points")
         labels = heading(pair.first, x.unit), heading(pair.second, y.unit)
         charts.append(Chart(f"{pair.second} against {pair.first}", *labels, [points]))
     return Section(
@@ -128,8 +128,8 @@ def _probability_plot(result: Characterised) -> Chart:
     count = len(result.values)
     scores = ndtri((np.arange(count) + 0.7) / (count + 0.4))  # Median ranks.
     even = np.searchsorted(scores, np.linspace(scores[0], scores[-1], _MOST_POINTS)).clip(max=count - 1)
-    shown = np.unique(even) if count > _MOST_POINTS else np.arange(count)
+    kept = np.unique(even) if count > _MOST_POINTS else np.arange(count)
     line = np.linspace(-1, 1, 100) * max(ndtri(1 - TAIL), scores[-1])
-    series = [Series("data", result.values[shown], scores[shown], "points")]
+    series = [Series("data", result.values[kept], scores[kept], "points")]
     series += [Series(family, fit.distribution.from_normal(line), line) for family, fit in result.candidates.items()]
     return Chart("Probability plot", heading(result.name, result.unit), "normal score of the probability below", series)
