@@ -121,7 +121,7 @@ def read_characterised(table: Mapping[str, Any], directory: Path) -> Characteris
         doubts.append(f"takes a {family} fit that is rejected by {', '.join(fit.rejected_by)}; do not trust its tails.")
     if column.rivals and "distribution" not in table:
         doubts.append(
-            f"is taken as {family}, but its tests fit {' or '.join(column.rivals)} about as well, with other tails. "
+            f"is taken as {family}, but its tests fit {', '.join(column.rivals)} about as well, with other tails. "
             "See what that does to the answer, and settle it with `distribution`."
         )
     return Characterisation(
