@@ -76,9 +76,12 @@ def test_strength_per_ply_is_a_weakest_link_at_each_count(shipped):
 
 @pytest.mark.slow
 def test_sizing_with_strength_per_ply(shipped):
-    edits = ("^lower = 10", "lower = 19"), ("^upper = 16", "upper = 20"), ("0.02$", "0.05\nmethod = 'importance'")
+    edits = (
+        ("^lower = 10", "lower = 18"),
+        ("^upper = 16", "upper = 19"),
+        ("0.02$", "0.25\nmethod = 'subset'\nmax_runs = 20000"),
+    )
     summary = run(shipped("wrapped-pipe", per_ply("Xt"), NO_SURROGATE, NO_SOBOL, *edits), workers=1)
-    print(summary)
     assert_closed_form(summary["sizing"], weakest_ply=True)
     assert summary["size"] == next(n for n in range(10, 30) if closed_form(n, weakest_ply=True) < stats.norm.sf(3))
 
