@@ -134,8 +134,8 @@ class Sizing(Study):
                 return Trial(not failed, {name: solved[name] for name in self._deciding}, warnings)
             # With draws per ply, the number of random inputs follows the size.
             found = Assessor(self.options, self.model, campaign.population, self.surrogate).assess(campaign).estimate
-            # With no failure found, only the bound is known.
-            meets = (found.probability or found.upper) <= self._target
+            # With no failure found, only the bound is known. A run with no answer is not known to be safe.
+            meets = (found.probability + found.unanswered if found.probability else found.upper) <= self._target
             return Trial(
                 meets, {"probability": found.probability, "lower": found.lower, "upper": found.upper}, warnings
             )
