@@ -9,6 +9,7 @@ import os
 import platform
 import sys
 
+import correlation
 import fatigue
 import flowline
 import fracture
@@ -16,6 +17,7 @@ import toolbox
 from measuring import PeerMissingError
 
 BENCHMARKS = {**flowline.BENCHMARKS, **fracture.BENCHMARKS, **fatigue.BENCHMARKS, **toolbox.BENCHMARKS}
+BENCHMARKS |= correlation.BENCHMARKS
 
 
 def main(names: list[str]) -> None:

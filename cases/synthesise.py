@@ -1,4 +1,4 @@
-"""Write the synthetic inspection tables and the synthetic pressure log of the shipped cases.
+"""Write the synthetic inspection tables, pressure log and coupon photographs of the shipped cases.
 
 python cases/synthesise.py
 """
@@ -7,10 +7,12 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 
 import numpy as np
+from PIL import Image
 
 from hoopline.driver.case.case import load_case
 from hoopline.driver.case.dates import seconds_of
 from hoopline.driver.models.base import as_columns
+from hoopline.solvers.dic.synthetic import photograph, speckle_image, uniform_motion
 from hoopline.solvers.fatigue import grow
 
 CASES = Path(__file__).parent
@@ -70,8 +72,33 @@ def dig_list() -> None:
     write(file, rows)
 
 
+def coupon_photographs() -> None:
+    """Six linear coupons of 15 x 2 mm, each drifting and turning a little in its grips, under a dimming lamp."""
+    folder, rng = CASES / "coupon-dic", np.random.default_rng(6)
+    truth = ["# Synthetic: the values from which the images were made.", "coupon,E [MPa],nu,strength [MPa]"]
+    for seed, name in enumerate("ABCDEF"):
+        modulus, nu, strength = (
+            round(rng.normal(50e3, 2e3)),
+            round(rng.normal(0.3, 0.02), 3),
+            round(rng.normal(600, 40)),
+        )
+        rows = ["# Synthetic.", "image,load [kN]"]
+        for frame, stress in enumerate([0, 60, 85, 110, 135, 450]):
+            strain = stress / modulus
+            turn, drift = rng.normal(0, 0.1) * strain, (rng.normal(0, 50) * strain, -300 * strain)
+            rotation = np.array([[np.cos(turn), -np.sin(turn)], [np.sin(turn), np.cos(turn)]])
+            motion = uniform_motion(rotation @ np.diag([1 - nu * strain, 1 + strain]), drift, (120, 180))
+            image = photograph((1 - 0.01 * frame) * speckle_image((360, 240), motion, seed=seed), 1, rng)
+            Image.fromarray(image.astype(np.uint8)).save(folder / f"{name}-{frame}.png", optimize=True)
+            rows.append(f"{name}-{frame}.png,{0.03 * stress:.2f}")
+        write(folder / f"{name}.csv", [*rows, f",{0.03 * strength:.2f}", ",0.00"])
+        truth.append(f"{name},{modulus},{nu},{strength}")
+    write(folder / "truth.csv", truth)
+
+
 if __name__ == "__main__":
     for stem, both in (("crack-prognosis", True), ("depth-prognosis", False)):
         thesis_study(stem, 0.15, with_length=both)
         thesis_study(f"{stem}-noisy", 0.3, with_length=both)
     dig_list()
+    coupon_photographs()

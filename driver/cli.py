@@ -13,6 +13,7 @@ from .case.case import load_case
 from .errors import CaseError, RunError
 from .execution.workers import Workers
 from .publishing import FIELDS, current_fields
+from .speckle import speckle
 from .studies.training.options import MOST_RUNS
 from .viewer.launch import View, show
 
@@ -115,6 +116,9 @@ def dataset(
     if export:
         datasets.export(loaded, directory, export)
     click.echo(datasets.describe(loaded, directory))
+
+
+commands.add_command(speckle)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .findings import Chart, Grid
+from .findings import Chart, Grid, Map
+from .maps import draw_map
 
 # Okabe and Ito's colours, which stay distinct to the colour-blind.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c8c8c")
@@ -18,7 +19,7 @@ def _literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def draw(chart: Chart | Grid) -> bytes:
+def draw(chart: Chart | Grid | Map) -> bytes:
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
@@ -28,6 +29,8 @@ def draw(chart: Chart | Grid) -> bytes:
         axes = figure.subplots()
         if isinstance(chart, Grid):
             _draw_grid(axes, chart)
+        elif isinstance(chart, Map):
+            draw_map(axes, chart)
         else:
             _draw_series(axes, chart)
             _dress(axes, chart)

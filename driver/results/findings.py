@@ -62,12 +62,24 @@ class Grid:
 
 
 @dataclass(frozen=True)
+class Map:
+    """Values at the (rows, columns) pixels `x`, `y`, drawn in colour over a grey `photograph`. NaN is left clear."""
+
+    title: str
+    label: str
+    x: Array
+    y: Array
+    values: Array
+    photograph: Array
+
+
+@dataclass(frozen=True)
 class Section:
     """A part of the report, with its keys for `summary.json`."""
 
     title: str
     note: str
-    items: Sequence[Table | Chart | Grid]
+    items: Sequence[Table | Chart | Grid | Map]
     summary: dict[str, Any] = field(default_factory=dict)
 
     @property

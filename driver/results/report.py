@@ -7,7 +7,7 @@ from typing import Any
 
 from .charts import draw
 from .files import FORMAT
-from .findings import Chart, Grid, Section, shown
+from .findings import Chart, Grid, Map, Section, shown
 
 _MOST_ROWS = 500
 
@@ -25,7 +25,7 @@ def render_report(
         lstrip_blocks=True,
     )
     environment.filters |= {"shown": shown, "drawn": draw, "base64": lambda data: base64.b64encode(data).decode()}
-    environment.tests["chart"] = lambda item: isinstance(item, Chart | Grid)
+    environment.tests["chart"] = lambda item: isinstance(item, Chart | Grid | Map)
     environment.tests["grid"] = lambda item: isinstance(item, Grid)
     return environment.get_template("report.html.jinja").render(
         format=FORMAT, summary=summary, sections=sections, case_text=case_text, picture=picture, most_rows=_MOST_ROWS

@@ -9,6 +9,7 @@ from .base import Study
 
 STUDIES = {
     "evaluate": "evaluate:Evaluate",
+    "measure": "measure.study:Measure",
     "sweep": "sweep:Sweep",
     "surrogate": "surrogate.study:SurrogateStudy",
     "sensitivity": "sensitivity:Sensitivity",

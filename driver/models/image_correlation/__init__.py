@@ -1,0 +1,1 @@
+"""Photographs of speckled coupons as a model: correlation settings to strain, modulus and strength."""

@@ -1,0 +1,72 @@
+"""What should make an engineer doubt a measurement."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .measurement import Measurement
+from .optics import Optics
+
+_LEAST_GRADIENT = 10
+_LEAST_COVERAGE = 0.9
+_MOST_NOISE = 0.05
+_MOST_REPROJECTION = 0.5
+
+
+def doubts(found: Measurement, optics: Optics) -> list[str]:
+    own = [*_image_doubts(found, optics), *_property_doubts(found)]
+    return [*_lens_doubts(optics), *(f"{found.coupon.name}: {doubt}" for doubt in own)]
+
+
+def _lens_doubts(optics: Optics) -> Iterator[str]:
+    if (calibration := optics.calibration) is None:
+        return
+    if calibration.missed:
+        yield f"The calibration target was not found in {', '.join(optics.views[k].name for k in calibration.missed)}."
+    if calibration.error > _MOST_REPROJECTION:
+        yield f"The lens fits the target only to {calibration.error:.2g} px; check that it is flat and in focus."
+
+
+def _image_doubts(found: Measurement, optics: Optics) -> Iterator[str]:
+    if found.speckle_gradient < _LEAST_GRADIENT:
+        yield f"the speckle is faint or coarse; its mean intensity gradient is {found.speckle_gradient:.2g}."
+    worst = min(found.frames, key=lambda frame: frame.field.coverage)
+    if worst.field.coverage < _LEAST_COVERAGE:
+        yield (
+            f"only {worst.field.coverage:.0%} of the points matched in {found.coupon.frames[worst.index].name}; "
+            "the rest are left out. Keep the region on speckle that stays in view."
+        )
+    if (noise := np.median([frame.noise for frame in found.frames])) > _MOST_NOISE:
+        yield f"displacements scatter by {noise:.2g} px; use a larger subset or better images."
+    if found.lost:
+        yield f"{len(found.lost)} of the readings are missing, first in {found.lost[0]}."
+    points = worst.field.x[worst.field.wanted], worst.field.y[worst.field.wanted]
+    if optics.calibration and (covered := optics.calibration.covered(*points)) < _LEAST_COVERAGE:
+        yield f"the calibration target reached {covered:.0%} of the region; beyond, the correction is extrapolated."
+
+
+def _property_doubts(found: Measurement) -> Iterator[str]:
+    fit, loads, options = found.elasticity, found.coupon.loads, found.coupon.options
+    if fit is None or loads is None:
+        return
+    if abs(loads.force[-1]) > 0.9 * abs(loads.force[loads.peak]):
+        yield "the load does not fall after its greatest value, so the strength is a lower bound unless it broke there."
+    if fit.E_error > 0.01 * fit.E:
+        yield (
+            f"stress is not in line with strain, and the modulus has a standard error of {fit.E_error / fit.E:.1%}; "
+            "check strain_range, and that each load belongs to its image."
+        )
+    if fit.nu_error > 0.01:
+        yield f"Poisson's ratio has a standard error of {fit.nu_error:.2g}."
+    if not 0 <= fit.nu <= 1:
+        yield f"a Poisson's ratio of {fit.nu:.2g} is unusual; check that the coupon kept its distance from the camera."
+    if not 100 < fit.E < 1e6:
+        yield f"a modulus of {fit.E:.3g} MPa is unusual; check the units of the load and the cross-section."
+    last = int(np.flatnonzero(fit.fitted)[-1])
+    frame = found.frames[last]
+    extension = abs(found.curve()[1, last]) * np.ptp(getattr(frame.field, str(options.axis))[frame.field.matched])
+    if "axial" not in options.extensometers and frame.misfit > np.fmax(2 * frame.noise, 0.005 * extension):
+        yield (
+            f"the strain is not uniform: displacements depart from it by {frame.misfit:.2g} px in "
+            f"{found.coupon.frames[frame.index].name}. Keep the region clear of grips and holes, and correct the lens."
+        )

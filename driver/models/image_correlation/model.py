@@ -1,0 +1,90 @@
+"""The model: its inputs are the correlation's settings, so a sweep shows how much the answer owes to them."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ....solvers.dic import Settings
+from ....solvers.dic.field import grid
+from ..base import CAUTION, Columns, Conflict, Input, Model, Output, as_columns, as_rows
+from .coupons import length, read_coupons
+from .doubts import doubts
+from .files import as_bad_input
+from .measurement import Measurement, measure, properties
+from .optics import Optics
+from .options import CorrelationOptions
+
+_INPUTS = {
+    "subset": Input("", "a subset's side in pixels", Settings.subset, above=8, setting=True, integer=True),
+    "step": Input("", "pixels between subsets", Settings.step, above=0, setting=True, integer=True),
+    "strain_window": Input("", "points along the side of a strain's fit", 5, above=2, setting=True, integer=True),
+    "smoothing": Input("", "the images' blur in pixels", Settings.smoothing, above=-1e-12, below=10, setting=True),
+    "least_quality": Input("", "of a match", Settings.least_quality, above=0, below=1, setting=True),
+}
+_PROPERTIES = {
+    "E": Output("MPa", "modulus, mean of the coupons"),
+    "nu": Output("", "Poisson's ratio, mean of the coupons"),
+    "strength": Output("MPa", "greatest load over the cross-section, mean of the coupons"),
+}
+_STRAINS = {f"strain_{axis}": Output("", f"mean strain along {axis} in the last image") for axis in "xy"}
+
+
+def settings_of(values: Mapping[str, float]) -> Settings:
+    return Settings(int(values["subset"]), int(values["step"]), values["smoothing"], values["least_quality"])
+
+
+class ImageCorrelation(Model):
+    options_class = CorrelationOptions
+    version = 1
+    options: CorrelationOptions
+    cautions: ClassVar[Mapping[str, str]] = {"doubt": 'The measurement is in doubt; the "measure" study says why.'}
+
+    def __init__(self, options: CorrelationOptions, given: Sequence[str], directory: Path) -> None:
+        super().__init__(options, given, directory)
+        self.coupons, self.optics = read_coupons(options, directory), Optics(options, directory)
+        self.pixel_size = None if options.pixel_size is None else length(options.pixel_size, "pixel_size")
+        self.loaded = self.coupons[0].loads is not None
+        self.inputs, self.outputs = _INPUTS, _PROPERTIES if self.loaded else _STRAINS
+        self.seconds_per_run = sum(1e-6 * len(coupon.frames) * float(np.prod(coupon.shape)) for coupon in self.coupons)
+
+    def conflicts(self, rows: Columns) -> list[Conflict]:
+        return [Conflict(name, "must be an odd number", rows[name] % 2 == 0) for name in ("subset", "strain_window")]
+
+    def validate(self, values: Mapping[str, float]) -> None:
+        super().validate(values)
+        for coupon in self.coupons:
+            with as_bad_input(file=coupon.frames[0]):
+                grid(coupon.shape, coupon.options.region, settings_of(values))
+                if self.optics.given:
+                    self.optics.given.check_size(coupon.shape)
+
+    def measure(self, values: Mapping[str, float]) -> list[Measurement]:
+        return [measure(coupon, settings_of(values), self.optics.lens) for coupon in self.coupons]
+
+    def means(self, found: Sequence[Measurement]) -> dict[str, float]:
+        last = [measurement.frames[-1] for measurement in found]
+        strains = {"strain_x": [frame.along_x for frame in last], "strain_y": [frame.along_y for frame in last]}
+        return {
+            name: float(np.mean(values)) for name, values in (properties(found) if self.loaded else strains).items()
+        }
+
+    def evaluate(self, rows: Columns) -> Columns:
+        runs = map(self.measure, as_rows(rows))
+        return as_columns(
+            [self.means(run) | {CAUTION + "doubt": float(any(doubts(m, self.optics) for m in run))} for run in runs]
+        )
+
+    def identity(self) -> dict[str, Any]:
+        """With the files' contents, so that a replaced image or load is never answered from a stored run."""
+        digest = hashlib.sha256()
+        masks = [coupon.mask_file for coupon in self.coupons if coupon.mask_file]
+        for file in [*self.optics.views, *masks, *(frame for coupon in self.coupons for frame in coupon.frames)]:
+            digest.update(file.read_bytes())
+        for loads in (coupon.loads for coupon in self.coupons if coupon.loads):
+            digest.update(loads.force.tobytes() + loads.rows.tobytes())
+        lens = self.optics.given and asdict(self.optics.given)
+        return super().identity() | {"files": digest.hexdigest(), "lens": lens}

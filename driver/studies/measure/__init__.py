@@ -1,0 +1,1 @@
+"""The `measure` study: all that the photographs of a case show."""

@@ -1,0 +1,46 @@
+"""Correlate every coupon, and report its strains and, given loads, its properties."""
+
+from ...errors import CaseError
+from ...execution.campaign import Campaign
+from ...models.image_correlation.doubts import doubts
+from ...models.image_correlation.measurement import Measurement, measure
+from ...models.image_correlation.model import ImageCorrelation, settings_of
+from ...models.image_correlation.optics import LENS_FILE, lens_record
+from ...results.findings import Findings
+from ..base import Study, StudyOptions
+from .presentation import present
+
+
+class Measure(Study):
+    options_class = StudyOptions
+    describes_a_run = False
+    model: ImageCorrelation
+
+    def prepare(self) -> None:
+        if not isinstance(self.model, ImageCorrelation):
+            raise CaseError('needs a model of kind "image-correlation"', "kind")
+
+    def plan(self) -> str:
+        return f"{sum(len(coupon.frames) - 1 for coupon in self.model.coupons):,} image correlations at most"
+
+    def run(self, campaign: Campaign) -> Findings:
+        self.note_unused_surrogate(campaign)
+        found = measure_coupons(self.model, campaign)
+        return present(self.model, found, int(self.population.nominal()["strain_window"]))
+
+
+def measure_coupons(model: ImageCorrelation, campaign: Campaign) -> list[Measurement]:
+    """Every coupon, on the campaign's workers, with its doubts passed on as warnings."""
+    settings, lens, found = settings_of(campaign.population.nominal()), model.optics.lens, []
+    tasks = [(coupon, settings, lens) for coupon in model.coupons]
+    with campaign.progress("Coupons", len(tasks)) as advance:
+        # Each worker must load the compiled code, which a few seconds of correlation do not repay.
+        for _, measurement in campaign.workers.map(measure, tasks, seconds=model.seconds_per_run / 5):
+            found.append(measurement)
+            for doubt in doubts(measurement, model.optics):
+                campaign.warn(doubt)
+            advance(1)
+    campaign.unrecorded += len(found)
+    if lens is not None:
+        campaign.records[LENS_FILE] = lens_record(lens)
+    return found

@@ -1,0 +1,134 @@
+"""Two-dimensional image correlation: from a reference and deformed images to displacement fields."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from ..arrays import Array
+from . import spline
+from .errors import MeasurementError
+from .field import Field, Settings, grid
+from .images import as_image, size_text
+from .lens import Lens
+from .seeding import TURNS, Search
+from .speckle import mean_intensity_gradient
+from .subsets import Pair, spread
+
+# Of a subset's pixels, within the mask.
+_LEAST_SHARE = 0.6
+_MOST_FAILED_SEEDS = 12
+# The failed seeds after which, with nothing matched yet, the next is also sought at every angle.
+_TURN_AFTER = (3, 4, 5)
+
+
+class Correlator:
+    """Correlates a sequence against one reference. Each frame's warps are offered as guesses for the next.
+
+    `mask` is true on the pixels to use. With a `lens`, positions and displacements are those of an ideal camera.
+    """
+
+    def __init__(
+        self,
+        reference: Array,
+        settings: Settings | None = None,
+        *,
+        region: Sequence[int] | None = None,
+        mask: NDArray[np.bool_] | None = None,
+        lens: Lens | None = None,
+    ) -> None:
+        reference = as_image(reference)
+        self.settings, self._lens, shape = settings or Settings(), lens, reference.shape
+        self._mask = np.ones(shape, bool) if mask is None else np.ascontiguousarray(mask, dtype=bool)
+        if self._mask.shape != shape:
+            raise MeasurementError(f"the mask is {size_text(self._mask.shape)} but the image is {size_text(shape)}")
+        if lens is not None:
+            lens.check_size(shape)
+        self._x, self._y = grid(shape, region, self.settings)
+        self._half, points = int(self.settings.subset) // 2, np.ix_(self._y, self._x)
+        share = ndimage.uniform_filter(self._mask.astype(np.float32), 2 * self._half + 1)[points]
+        self._wanted = self._mask[points] & (share >= _LEAST_SHARE)
+        if not self._wanted.any():
+            raise MeasurementError("the mask leaves no room for a subset in the region; white marks the pixels to use")
+        self._used = np.zeros(shape, bool)
+        self._used[tuple(slice(at[0] - self._half, at[-1] + self._half + 1) for at in (self._y, self._x))] = True
+        self._used &= self._mask
+        if np.ptp(reference[self._used]) == 0:
+            raise MeasurementError("the region is blank in the reference image: it has no speckle to follow")
+        self.speckle_gradient = mean_intensity_gradient(reference, self._used)
+        self._grey = self._smoothed(reference)
+        self._slopes = spline.gradients(self._grey)
+        self._previous = np.full((*self._wanted.shape, 6), np.nan)
+
+    def correlate(self, deformed: Array) -> Field:
+        deformed = as_image(deformed)
+        if deformed.shape != self._grey.shape:
+            raise MeasurementError(
+                f"the image is {size_text(deformed.shape)} but the reference is {size_text(self._grey.shape)}"
+            )
+        if np.ptp(deformed) == 0:
+            raise MeasurementError("the image is blank: it has no speckle to follow")
+        warps, quality = self._solve(self._smoothed(deformed))
+        if np.isnan(warps).all():
+            raise MeasurementError(
+                "no subset matches the reference: the region is blank (its mean intensity gradient is "
+                f"{self.speckle_gradient:.2g}), the pattern repeats or is coarse for the subset, "
+                "or the images show different surfaces"
+            )
+        self._previous = warps
+        x, y = np.meshgrid(self._x.astype(float), self._y.astype(float))
+        to_x, to_y = x + warps[..., 0], y + warps[..., 3]
+        if self._lens is not None:
+            # Correcting the points, not the images, spares a second interpolation and its bias.
+            (x, y), (to_x, to_y) = self._lens.undistort(x, y), self._lens.undistort(to_x, to_y)
+        return Field(x, y, to_x - x, to_y - y, np.where(quality > -1, quality, np.nan), self._wanted)
+
+    def _smoothed(self, image: Array) -> Array:
+        return np.asarray(ndimage.gaussian_filter(image, self.settings.smoothing, mode="mirror"))
+
+    def _solve(self, deformed: Array) -> tuple[Array, Array]:
+        """Seed and spread until every part, such as each side of a crack, has had its chance."""
+        pair = Pair(self._grey, *self._slopes, self._mask, spline.coefficients(deformed), self._half)
+        search, least = Search(pair, deformed), float(self.settings.least_quality)
+        warps, quality = np.full_like(self._previous, np.nan), np.full(self._wanted.shape, -1.0)
+        waiting, untried, failures = self._wanted.copy(), self._wanted.copy(), 0
+        while failures < _MOST_FAILED_SEEDS and (waiting & untried).any():
+            seed = int(ndimage.distance_transform_edt(np.pad(waiting & untried, 1))[1:-1, 1:-1].argmax())
+            row, column = divmod(seed, len(self._x))
+            x, y, earlier = int(self._x[column]), int(self._y[row]), self._previous[row, column]
+            overlapping = np.outer(abs(self._y - y) <= self._half, abs(self._x - x) <= self._half)
+            untried &= ~overlapping
+            turns = np.append(0, TURNS if failures in _TURN_AFTER and np.isnan(warps).all() else [])
+            found = search.seed(x, y, least, [earlier] if np.isfinite(earlier[0]) else [], turns)
+            if found is not None:
+                before = waiting.copy()
+                quality[row, column], warps[row, column] = found
+                waiting[row, column] = False
+                spread(pair, self._x, self._y, waiting, seed, warps, quality, least)
+                grown = before & ~waiting
+                if self._confirmed(grown):
+                    continue
+                waiting, warps[grown], quality[grown] = before, np.nan, -1
+            failures += 1
+        return warps, quality
+
+    def _confirmed(self, grown: NDArray[np.bool_]) -> bool:
+        """A chance likeness does not spread to a subset that shares no pixel with it."""
+        rows, columns = np.nonzero(grown)
+        reach = max(np.ptp(rows), np.ptp(columns)) * self.settings.step
+        parts = ndimage.label(self._wanted)[0]
+        return bool(reach >= self.settings.subset or grown[parts == parts[rows[0], columns[0]]].all())
+
+
+def correlate(
+    reference: Array,
+    deformed: Array,
+    settings: Settings | None = None,
+    *,
+    region: Sequence[int] | None = None,
+    mask: NDArray[np.bool_] | None = None,
+    lens: Lens | None = None,
+) -> Field:
+    """The displacement of a grid of subsets from one image to another; see `Correlator`."""
+    return Correlator(reference, settings, region=region, mask=mask, lens=lens).correlate(deformed)

@@ -1,0 +1,68 @@
+"""Virtual extensometers. Like real ones they read engineering strain, which rigid motion leaves at zero."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Array
+from .errors import MeasurementError
+from .field import Field
+
+# An end follows the matched points within this many grid steps.
+_REACH = 2.5
+
+
+def extensometer(field: Field, start: Sequence[float], end: Sequence[float]) -> float:
+    """The strain between two (x, y) points of the reference."""
+    ends = np.array([start, end], dtype=float)
+    step = _step(field)
+    if (length := float(np.linalg.norm(ends[1] - ends[0]))) < step:
+        raise MeasurementError("an extensometer's ends must be at least one grid step apart")
+    moved = []
+    for x, y in ends:
+        distance = np.where(field.matched, np.hypot(field.x - x, field.y - y), np.inf)
+        if distance.min() > step:
+            raise MeasurementError(f"the extensometer's end at ({x:g}, {y:g}) has no matched point within a grid step")
+        moved.append((x, y) + _plane(field, distance <= _REACH * step, x, y)[0][0])
+    return float(np.linalg.norm(moved[1] - moved[0])) / length - 1
+
+
+def mean_strains(field: Field) -> tuple[float, float, float]:
+    """The strain along x and along y of the uniform deformation that best fits the field, and its RMS misfit in px.
+
+    That is a bank of parallel extensometers over the whole region, so it has far less noise than one.
+    """
+    plane, misfit = _plane(field, field.matched, field.x.mean(), field.y.mean())
+    along_x, along_y = np.linalg.norm(np.eye(2) + plane[1:], axis=1) - 1
+    return float(along_x), float(along_y), misfit
+
+
+def noise(field: Field, apart: int) -> float:
+    """The RMS random error in px, from second differences of points `apart` grid steps, whose subsets share no pixel.
+
+    NaN if the grid is too small.
+    """
+    moved = field.u + 1j * field.v
+    bends = np.concatenate(
+        [(line[: -2 * apart] - 2 * line[apart:-apart] + line[2 * apart :]).ravel() for line in (moved, moved.T)]
+    )
+    bends = bends[np.isfinite(bends)]
+    # The median passes over true bends. For a circular normal error it is ln 2 times the mean square.
+    return float(np.sqrt(np.median(abs(bends) ** 2) / np.log(2) / 6)) if len(bends) else np.nan
+
+
+def _step(field: Field) -> float:
+    if min(field.x.shape) < 2:
+        raise MeasurementError("the grid is a single line of points; widen the region or shorten the step")
+    return float(np.diff(field.x).mean())
+
+
+def _plane(field: Field, points: NDArray[np.bool_], x: float, y: float) -> tuple[Array, float]:
+    """(3, 2): the displacement at (x, y), and its slopes along x and y."""
+    terms = np.column_stack([np.ones(points.sum()), field.x[points] - x, field.y[points] - y])
+    if min(points.any(axis=0).sum(), points.any(axis=1).sum()) < 2 or np.linalg.matrix_rank(terms) < 3:
+        raise MeasurementError("the matched points lie on one line, so give no strain; widen the region")
+    moved = np.column_stack([field.u[points], field.v[points]])
+    plane = np.linalg.lstsq(terms, moved)[0]
+    return plane, float(np.sqrt(np.mean(np.sum((terms @ plane - moved) ** 2, axis=1))))
