@@ -3,6 +3,8 @@
 import os
 import tempfile
 from collections.abc import Iterator
+from contextlib import chdir
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -35,13 +37,13 @@ def image_correlation() -> Iterator[Figure]:
 
 
 def peer(reference: np.ndarray, deformed: np.ndarray) -> Iterator[Figure]:
-    try:
-        from pyvale import dic
-    except ImportError as missing:
-        raise PeerMissingError("pyvale") from missing
+    if find_spec("pyvale") is None:
+        raise PeerMissingError("pyvale")
     mask = np.zeros(reference.shape, bool)
     mask[FIRST : LAST + 1, FIRST : LAST + 1] = True
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
+        from pyvale import dic  # It starts a log in the working directory.
+
         options = {"subset_size": 31, "subset_step": 10, "output_binary": True, "output_basepath": scratch}
         options |= {"num_threads": os.cpu_count(), "print_level": 0}
         seconds = median_seconds(lambda: dic.calculate_2d(reference, deformed, mask, [MIDDLE, MIDDLE], **options))

@@ -72,9 +72,9 @@ class Correlator:
         warps, quality = self._solve(self._smoothed(deformed))
         if np.isnan(warps).all():
             raise MeasurementError(
-                "no subset matches the reference: the region is blank (its mean intensity gradient is "
-                f"{self.speckle_gradient:.2g}), the pattern repeats or is coarse for the subset, "
-                "or the images show different surfaces"
+                "no subset matches the reference: either the region is blank, its pattern repeats or is too coarse "
+                "for the subset, or the images show different surfaces; the reference's mean intensity gradient "
+                f"is {self.speckle_gradient:.2g}"
             )
         self._previous = warps
         x, y = np.meshgrid(self._x.astype(float), self._y.astype(float))

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PIL import Image
+from PIL import Image, UnidentifiedImageError
+from PIL.ImageFile import ImageFile
 
 from ..arrays import Array
 from .errors import MeasurementError
@@ -31,7 +32,7 @@ def image_shape(path: str | Path) -> tuple[int, int]:
 
 
 @contextmanager
-def _opened(path: str | Path) -> Iterator[Image.Image]:
+def _opened(path: str | Path) -> Iterator[ImageFile]:
     try:
         # Pillow warns of odd metadata, which cameras write freely; damaged pixels raise.
         with (
@@ -43,15 +44,15 @@ def _opened(path: str | Path) -> Iterator[Image.Image]:
             yield image
     except MeasurementError:
         raise
-    except Image.UnidentifiedImageError as error:
+    except UnidentifiedImageError as error:
         raise MeasurementError(f"{path}: is not a readable TIFF, PNG, JPEG or BMP image") from error
     except (OSError, ValueError, SyntaxError, EOFError, Image.DecompressionBombError) as error:
         raise MeasurementError(f"{path}: cannot be read ({getattr(error, 'strerror', None) or error})") from error
 
 
-def _grey(image: Image.Image, path: str | Path) -> Array:
+def _grey(image: ImageFile, path: str | Path) -> Array:
     if image.mode.startswith("I;16"):
-        return np.asarray(image, dtype=float) / 257
+        return np.asarray(np.asarray(image) / 257)
     if image.mode in ("I", "F"):
         raise MeasurementError(f"{path}: has signed or 32-bit pixels; save it with 8 or 16 bits")
     if image.mode == "L":
@@ -60,7 +61,7 @@ def _grey(image: Image.Image, path: str | Path) -> Array:
     colour = np.asarray(image.convert("RGB"), dtype=float)
     if deep and (low := _low_bytes(path)) is not None:
         colour = (256 * colour + low) / 257
-    return colour @ _LUMA
+    return np.asarray(colour @ _LUMA)
 
 
 def _layout(tile: Any) -> str:

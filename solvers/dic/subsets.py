@@ -105,14 +105,29 @@ def _centre(values: Array) -> None:
 
 
 @_compiled
+def _joined(pair: Pair, x: int, y: int) -> NDArray[np.bool_]:
+    """The subset's pixels that the mask joins to its centre. Those beyond a crack or a notch move on their own."""
+    mask = pair.mask[y - pair.half : y + pair.half + 1, x - pair.half : x + pair.half + 1]
+    joined, waiting = np.full(mask.shape, mask.all()), [(pair.half, pair.half)]
+    while waiting:
+        j, i = waiting.pop()
+        if 0 <= j < len(mask) and 0 <= i < len(mask) and mask[j, i] and not joined[j, i]:
+            joined[j, i] = True
+            for neighbour in ((j - 1, i), (j + 1, i), (j, i - 1), (j, i + 1)):
+                waiting.append(neighbour)
+    return joined
+
+
+@_compiled
 def _subset(pair: Pair, x: int, y: int) -> tuple[Array, int]:
     """Rows of offset x, offset y, grey level and the six steepest-descent images; and the pixels within the mask."""
     rows, count = np.empty((9, (2 * pair.half + 1) ** 2)), 0
+    joined = _joined(pair, x, y)
     for j in range(-pair.half, pair.half + 1):
-        grey, mask, slope_x, slope_y = pair.grey[y + j], pair.mask[y + j], pair.slope_x[y + j], pair.slope_y[y + j]
+        grey, mask, slope_x, slope_y = pair.grey[y + j], joined[pair.half + j], pair.slope_x[y + j], pair.slope_y[y + j]
         for i in range(-pair.half, pair.half + 1):
             at = np.uint64(x + i)
-            if mask[at]:
+            if mask[np.uint64(pair.half + i)]:
                 rows[0, count], rows[1, count], rows[2, count] = i, j, grey[at]
                 rows[3, count], rows[6, count] = slope_x[at], slope_y[at]
                 count += 1
@@ -166,7 +181,7 @@ def match(pair: Pair, x: int, y: int, p: Array) -> float:
         towards_f[i] = _dot(rows[3 + i, :count], f)
         for j in range(i + 1):
             inverse[i, j] = inverse[j, i] = _dot(rows[3 + i, :count], rows[3 + j, :count])
-    if not (contrast > 0 and _invert(inverse)):
+    if not (3 * count > rows.shape[1] and contrast > 0 and _invert(inverse)):
         return _NO_MATCH
     right, bottom = pair.spline.shape[1] - 2 * PAD - 1, pair.spline.shape[0] - 2 * PAD - 1
     to_x, to_y, step = np.empty(count), np.empty(count), np.empty(6)

@@ -23,7 +23,7 @@ def speckle_image(shape: tuple[int, int], source: Mapping | None = None, *, dot:
         row, column = np.floor(y).astype(int) + j, np.floor(x).astype(int) + i
         across, down = offsets[:, row % _CELLS, column % _CELLS]
         ink += np.exp(-((x - column - across) ** 2 + (y - row - down) ** 2) * (1.8 * PITCH) ** 2)
-    return 15 + 225 * np.exp(-1.6 * ink)
+    return np.asarray(15 + 225 * np.exp(-1.6 * ink))
 
 
 def uniform_motion(gradient: Array, shift: tuple[float, float], centre: tuple[float, float]) -> Mapping:

@@ -62,7 +62,8 @@ def _lens(table: object) -> Lens:
     if not isinstance(table, dict):
         raise CaseError(f"must be a table of coefficients, or the name of a saved {LENS_FILE}")
     given = LensOptions.read(table)
-    return Lens(**given.model_dump() | {"fy": given.fy or given.fx, "size": given.size and tuple(given.size)})
+    size = (given.size[0], given.size[1]) if given.size else None
+    return Lens(**given.model_dump(exclude={"fy", "size"}), fy=given.fy or given.fx, size=size)
 
 
 def _saved(path: Path) -> Lens:
