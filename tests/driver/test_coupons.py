@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from hoopline.driver import run
+from hoopline.driver import CaseError, run
+from hoopline.driver.case.case import load_case
 from hoopline.solvers.dic.synthetic import photograph, speckle_image, uniform_motion
 
-ONLY_A = (r'(?s)\[\[model.coupons\]\]\nname = "B".*(?=^\[inputs)', "")
+ONLY_A = (r'(?s)\[\[model.coupons\]\]\nname = "B".*(?=^\[inputs)|^characterise[^\n]*', "")
 LOADS = [0, 1.8, 2.55, 3.3, 4.05, 13.5]
 
 
@@ -34,7 +35,15 @@ def test_the_shipped_coupons_give_their_true_properties(shipped, quick):
     assert numbers(found, "E [MPa]") == pytest.approx(numbers(truth, "E [MPa]"), rel=0.005)
     assert numbers(found, "nu") == pytest.approx(numbers(truth, "nu"), abs=0.005)
     assert numbers(found, "strength [MPa]") == pytest.approx(numbers(truth, "strength [MPa]"), rel=1e-12)
-    assert summary["warnings"] == []
+    assert all("6 values" in warning for warning in summary["warnings"]), summary["warnings"]
+
+    inputs = 'E1 = { characterised = "../coupon-dic", column = "E", distribution = "normal" }'
+    pipe = shipped("flowline-nominal", (r"^\[inputs\]", f"[inputs]\n{inputs}"))
+    modulus = load_case(pipe).population.random["E1"]
+    assert modulus.mean == pytest.approx(np.mean(numbers(truth, "E [MPa]")), rel=0.005)
+    (case / "A.csv").write_text((case / "A.csv").read_text().replace("1.80", "1.81"))
+    with pytest.raises(CaseError, match="stale"):
+        load_case(pipe)
 
 
 @pytest.mark.parametrize("sign", [1, -1])

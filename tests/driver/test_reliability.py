@@ -193,3 +193,12 @@ def test_the_flowlines_rarest_value_by_surrogate_and_on_the_model_itself(shipped
     ours, true = (summary["statistics"]["tsai_wu"]["exceedance"][2] for summary in (learnt, direct))
     print(ours, true, learnt["failure_probability"]["estimate"], direct["failure_probability"]["estimate"])
     assert ours["value"] == pytest.approx(true["value"], rel=0.01)
+
+
+def test_auto_turns_to_subset_simulation_when_there_are_many_ways_of_failing(python_case):
+    inputs = "".join(f"x{k} = {{ distribution = 'normal', mean = 0, std = 1 }}\n" for k in range(30))
+    study = "[study]\nkind = 'failure-rate'\nfailure = 'g > 4.5'\nexceedance = []\nmax_runs = 200000\nprecision = 0.1"
+    source = "def f(**x): return {'g': np.max(list(x.values()), axis=0)}"
+    found = run(python_case(source, f"[inputs]\n{inputs}{study}"), allow_code=True, workers=1)["failure_probability"]
+    assert found["method"] == "subset"
+    assert found["estimate"] == pytest.approx(1 - stats.norm.cdf(4.5) ** 30, rel=0.2)

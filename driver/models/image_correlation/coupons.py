@@ -27,6 +27,11 @@ class Coupon:
     loads: Loads | None
     area: float
 
+    def files(self, directory: Path) -> list[Path]:
+        """Its images, mask and load table; `directory` is the case's."""
+        table = [directory / self.options.loads] if self.options.loads else []
+        return [*self.frames, *filter(None, [self.mask_file]), *table]
+
     def mask(self) -> NDArray[np.bool_]:
         mask = np.ones(self.shape, bool)
         if self.mask_file is not None:

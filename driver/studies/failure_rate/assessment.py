@@ -178,6 +178,11 @@ class Assessor:
         else:
             with campaign.progress(f"Failure probability: {method}"):
                 estimate = self._search(method, evaluator, errors, count)
+                if self.method == "auto" and estimate.probability and estimate.precision > 1.5 * precision:
+                    # Dozens of separate ways of failing defeat a mixture, but not Markov chains.
+                    other = self._search("subset", evaluator, errors, count)
+                    if other.precision < estimate.precision / 1.5 and other.upper > estimate.lower:
+                        estimate, method, reason = other, "subset", f"{reason}, and importance sampling did not settle"
             if count and count.interval[0] > estimate.upper * (1 + precision) and self.method == "auto":
                 method, reason = "monte-carlo", "since importance sampling missed failures that the plain sample found"
                 estimate = count.as_estimate(precision)

@@ -1,24 +1,35 @@
 """Correlate every coupon, and report its strains and, given loads, its properties."""
 
+from pydantic import Field
+
+from ...case.specimens import LEAST_VALUES, Column, shortcoming
 from ...errors import CaseError
 from ...execution.campaign import Campaign
 from ...models.image_correlation.doubts import doubts
-from ...models.image_correlation.measurement import Measurement, measure
+from ...models.image_correlation.measurement import Measurement, measure, properties
 from ...models.image_correlation.model import ImageCorrelation, settings_of
 from ...models.image_correlation.optics import LENS_FILE, lens_record
-from ...results.findings import Findings
+from ...results.findings import Findings, Section
 from ..base import Study, StudyOptions
+from ..characterise.study import characterise
 from .presentation import present
 
 
+class MeasureOptions(StudyOptions):
+    characterise: bool = Field(False, description="Also fit distributions to the coupons, for other cases to use.")
+
+
 class Measure(Study):
-    options_class = StudyOptions
+    options_class = MeasureOptions
+    options: MeasureOptions
     describes_a_run = False
     model: ImageCorrelation
 
     def prepare(self) -> None:
         if not isinstance(self.model, ImageCorrelation):
             raise CaseError('needs a model of kind "image-correlation"', "kind")
+        if self.options.characterise and not (self.model.loaded and len(self.model.coupons) >= LEAST_VALUES):
+            raise CaseError(f"needs at least {LEAST_VALUES} coupons with loads; add some, or remove it", "characterise")
 
     def plan(self) -> str:
         return f"{sum(len(coupon.frames) - 1 for coupon in self.model.coupons):,} image correlations at most"
@@ -26,7 +37,20 @@ class Measure(Study):
     def run(self, campaign: Campaign) -> Findings:
         self.note_unused_surrogate(campaign)
         found = measure_coupons(self.model, campaign)
-        return present(self.model, found, int(self.population.nominal()["strain_window"]))
+        findings = present(self.model, found, int(self.population.nominal()["strain_window"]))
+        if self.options.characterise:
+            return Findings(findings.headline, [*findings.sections, *self._fits(campaign, found)])
+        return findings
+
+    def _fits(self, campaign: Campaign, found: list[Measurement]) -> list[Section]:
+        columns = {}
+        for name, values in properties(found).items():
+            if problem := shortcoming(values):
+                campaign.warn(f"No distribution is fitted to {name}: it {problem}.")
+            else:
+                columns[name] = Column(values, "" if name == "nu" else "MPa")
+        sources = [file for coupon in self.model.coupons for file in coupon.files(self.directory)]
+        return list(characterise(campaign, columns, sources).sections) if columns else []
 
 
 def measure_coupons(model: ImageCorrelation, campaign: Campaign) -> list[Measurement]:
