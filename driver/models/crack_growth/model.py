@@ -239,10 +239,13 @@ class CrackGrowth(Model):
                 # A pipe's pressure does not reverse, as a specimen's load may.
                 top = np.maximum(given, load_range) if self.geometry.load == "pressure" else given
                 ratio = np.where(ratio == 0, 1 - load_range / top, ratio)
-            spectrum, peak = Spectrum.constant(load_range, ratio), np.asarray(load_range / (1 - ratio))
+            spectrum, peak = Spectrum.constant(load_range, ratio), load_range / (1 - ratio)
         else:
             counted = self.log.by_peak if "walker_exponent" in rows else self.log.spectrum
-            spectrum, peak = counted.scaled(rows["pressure_factor"]), self.log.greatest * rows["pressure_factor"]
+            spectrum, peak = (
+                counted.scaled(rows["pressure_factor"]),
+                np.asarray(self.log.greatest * rows["pressure_factor"]),
+            )
         return spectrum, peak if given is None else np.maximum(given, peak)
 
     def _law(self, rows: Columns) -> Paris:
