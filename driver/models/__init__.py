@@ -14,6 +14,7 @@ MODELS = {
     "surface-crack": "fracture.surface_crack:SurfaceCrackModel",
     "influence-coefficients": "fracture.influence:InfluenceCoefficients",
     "crack-growth": "crack_growth.model:CrackGrowth",
+    "repaired-pipe": "repaired_pipe.model:RepairedPipeModel",
     "surrogate": "saved_surrogate:SavedSurrogate",
     "python": "python_function:PythonFunction",
 }

@@ -1,0 +1,1 @@
+"""The `repaired-pipe` model."""

@@ -1,0 +1,83 @@
+"""The repair as a whole pipe, with the wrap and putty cut away on one side of the defect's centre."""
+
+import numpy as np
+
+from ....meshing.repair import SECTOR, cartesian
+from ....meshing.solid import right_handed
+from ....solvers.arrays import Array, Indices
+from ....solvers.repair import measures
+from ....solvers.repair.plasticity import von_mises
+from ....solvers.repair.solver import RepairSolution
+from ....solvers.repair.wrap_faces import STATIONS
+from ...results.fields import Fields, Part
+
+_SECTORS = 24
+_UNITS = {"displacement": "mm", "von_mises": "MPa", "hoop_stress": "MPa", "axial_stress": "MPa", "radial_stress": "MPa"}
+
+
+def repair_fields(solution: RepairSolution) -> Fields:
+    body, pipe, mesh = solution.body, solution.body.pipe, solution.body.mesh
+    chart, moved = mesh.solid.points, body.displacement(solution.state.unknowns)
+    # Each copy is a factor on the hoop angle, and a turn.
+    step = 2 * np.pi / _SECTORS
+    copies = [(step / SECTOR, k * step) for k in range(_SECTORS)] if mesh.all_round else [(1.0, 0.0), (-1.0, 0.0)]
+    shown = pipe.defect.length / 2 + pipe.outer_diameter / 2
+
+    points, cells, values, count = [], [], [], 0
+    for name, layer in (("steel", mesh.steel), ("putty", mesh.putty), ("wrap", mesh.wrap)):
+        if not layer.size:
+            continue
+        layer = layer[chart[mesh.solid.cells[layer[:, 0, 0], 0], 0] < shown]
+        nodes, own = _layer_values(solution, name, layer)
+        local = np.searchsorted(nodes, mesh.solid.cells[layer.ravel()])
+        for side in (1, -1) if name == "steel" else (1,):
+            for factor, turn in copies:
+                at = chart[nodes] * [side, factor, 1] + [0, turn, 0]
+                along, around, out = (moved[nodes] * [side, np.sign(factor), 1]).T
+                sin, cos = np.sin(at[:, 1]), np.cos(at[:, 1])
+                shift = np.column_stack([along, out * sin + around * cos, out * cos - around * sin])
+                points.append(cartesian(at))
+                cells.append(right_handed(points[-1], local, all_alike=True) + count)
+                values.append(own | {"displacement": shift})
+                count += len(nodes)
+    joined = {name: np.concatenate([part[name] for part in values]) for name in values[0]}
+    caption = f"{'wrap cut away on the left' if pipe.wrap else 'bare pipe'}, at {solution.state.pressure:.4g} MPa"
+    return Fields(
+        [Part(np.concatenate(points), mesh.solid.cell_type, np.concatenate(cells), joined)],
+        _UNITS,
+        "usage",
+        caption + " where it bursts" * solution.burst,
+        viewpoint=(-0.45, 0.3, 1.0),
+    )
+
+
+def _layer_values(solution: RepairSolution, name: str, layer: Indices) -> tuple[Indices, dict[str, Array]]:
+    """A field of one material is zero in the others. `usage` is each one's share of its own limit."""
+    body, state = solution.body, solution.state
+    nodes, stress = measures.at_nodes(body, layer, state.stress)
+    strain = plastic = tsai_wu = np.zeros(len(nodes))
+    if name == "steel":
+        strain, plastic = (
+            np.maximum(measures.at_nodes(body, layer, at_points)[1], 0)
+            for at_points in (measures.equivalent_strain(body, state), state.plastic_strain)
+        )
+    elif name == "wrap":
+        tsai_wu = _wrap_at_nodes(solution, nodes)
+    return nodes, {
+        "usage": tsai_wu + strain / body.pipe.steel.strain_limit,
+        "tsai_wu": tsai_wu,
+        "steel_strain": strain,
+        "plastic_strain": plastic,
+        "von_mises": von_mises(stress),
+        "axial_stress": stress[:, 0],
+        "hoop_stress": stress[:, 1],
+        "radial_stress": stress[:, 3],
+    }
+
+
+def _wrap_at_nodes(solution: RepairSolution, nodes: Indices) -> Array:
+    """The averaged values of the two faces, and a straight line between them."""
+    chart, exposure = solution.body.mesh.solid.points, measures.wrap_exposure(solution.body, solution.state)
+    i, j = (np.searchsorted(np.unique(chart[:, axis]), chart[nodes, axis]) * (STATIONS // 2) for axis in (0, 1))
+    outwards = (chart[nodes, 2] - chart[nodes, 2].min()) / np.ptp(chart[nodes, 2])
+    return np.asarray((1 - outwards) * exposure[i, j, 0] + outwards * exposure[i, j, 1])

@@ -1,0 +1,150 @@
+"""A corroded and wrapped pipe in twenty-node bricks, on the chart (axial x, hoop angle, radius).
+
+The defect is centred on x = 0 and angle 0. Its floor is flat, and its edge rises from the floor as a parabola.
+A patch takes a quarter of the pipe, and an all-round loss a thin sector. Gmsh meshes a block of unit cubes, which
+is then stretched: the topology does not depend on the dimensions, so results are smooth in them.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from .session import gmsh_model
+from .solid import REFERENCE_NODES, Nodes, Points, SolidMesh, generate_quadratic
+
+SECTOR = math.radians(2)
+# Elements across the floor, the edge and the sound pipe; then through the steel, the putty and the wrap.
+_PATCH = (4, 3, 6), (2, 1, 2)
+_ALL_ROUND = (8, 5, 9), (2, 1, 2)
+# A loss below this share of the wall would leave putty elements too thin to compute with.
+_LEAST_DEPTH = 1e-5
+
+
+@dataclass(frozen=True)
+class Defect:
+    """Metal loss on the outside, in mm. `length` and `width` are the floor's; with no width it goes all round.
+
+    `edge` is the distance over which the wall regains its thickness; one wall thickness if left out.
+    """
+
+    depth: float
+    length: float
+    width: float | None = None
+    edge: float | None = None
+
+
+@dataclass(frozen=True)
+class RepairMesh:
+    """The regions of `solid` are "bore", "middle" (x = 0), "end" and "sides".
+
+    steel, putty, wrap: (axial, hoop, radial) arrays of element numbers, empty where there is no such layer.
+    section: for each node, a number shared by all the nodes on its circle.
+    floor: the number of elements from the centre to the foot of the edge.
+    """
+
+    solid: SolidMesh
+    steel: Nodes
+    putty: Nodes
+    wrap: Nodes
+    section: Nodes
+    floor: int
+    all_round: bool
+
+
+def mesh_repair(
+    outer_diameter: float, wall: float, defect: Defect, wrap_thickness: float, refinement: float = 1.0
+) -> RepairMesh:
+    """The wrap covers the whole length, which is enough for the defect's disturbance to die out."""
+    radius, edge, all_round = outer_diameter / 2, defect.edge or wall, defect.width is None
+    counts = np.ceil(np.array(_ALL_ROUND if all_round else _PATCH) * refinement - 1e-9).astype(int)
+    across, (steel, putty, wrap) = counts[0].tolist(), counts[1].tolist()
+    putty *= defect.depth > _LEAST_DEPTH * wall and wrap_thickness > 0
+    wrap *= wrap_thickness > 0
+
+    # Axisymmetric bending dies out over sqrt(R t), and the ovalisation that a patch causes over R sqrt(R / t).
+    bending = math.sqrt(radius * (wall + wrap_thickness))
+    tail = 6 * bending if all_round else 6 * bending + radius * math.sqrt(radius / wall)
+    finest = math.sqrt(edge * bending) / 2
+    x, along = _stations(defect.length / 2, edge, tail, finest, across)
+    if defect.width is None:
+        angle, around = np.linspace(0, SECTOR, 3), np.ones(3)
+    else:
+        arc, around = _stations(defect.width / 2, edge, math.pi * radius - defect.width / 2 - edge, finest, across)
+        angle = arc / radius
+
+    grid, cells = _block(len(x) // 2, len(angle) // 2, steel + putty + wrap)
+    i, j, k = grid.T
+    loss = defect.depth * along[i] * around[j]
+    r = radius - wall + (wall - loss) * np.minimum(k / (2 * steel), 1)
+    if putty:
+        r += loss * np.clip((k / 2 - steel) / putty, 0, 1)
+    if wrap:
+        # Its layers are thinnest at the bond.
+        r += wrap_thickness * np.interp(k / 2 - steel - putty, np.arange(wrap + 1), np.linspace(0, 1, wrap + 1) ** 2)
+
+    # Outside the defect the putty has no thickness: its elements go, and its nodes merge with the steel's.
+    level = np.where(loss == 0, k - np.clip(k - 2 * steel, 0, 2 * putty), k)
+    same = np.unique(np.column_stack([i, j, level]), axis=0, return_inverse=True)[1].ravel()
+    rim = sum(across[:2])
+    layers = cells[:, :, :steel], cells[:rim, :rim, steel : steel + putty], cells[:, :, steel + putty :]
+    kept = np.concatenate([layer.reshape(-1, 20) for layer in layers])
+    _, first, renumbered = np.unique(same[kept], return_index=True, return_inverse=True)
+    nodes = kept.ravel()[first]
+    i, j, level = i[nodes], j[nodes], level[nodes]
+
+    regions = {"bore": level == 0, "middle": i == 0, "end": i == len(x) - 1, "sides": j % (len(angle) - 1) == 0}
+    solid = SolidMesh(
+        np.column_stack([x[i], angle[j], r[nodes]]),
+        renumbered.reshape(-1, 20),
+        {name: np.flatnonzero(inside) for name, inside in regions.items()},
+    )
+    numbers = np.split(np.arange(len(kept)), np.cumsum([layer.size // 20 for layer in layers[:2]]))
+    in_steel, in_putty, in_wrap = (n.reshape(layer.shape[:3]) for n, layer in zip(numbers, layers, strict=True))
+    return RepairMesh(solid, in_steel, in_putty, in_wrap, i * (level.max() + 1) + level, across[0], all_round)
+
+
+def cartesian(chart: Points) -> Points:
+    """(nodes, 3) chart coordinates as x, y, z, with the defect facing +z."""
+    x, angle, r = chart.T
+    return np.column_stack([x, r * np.sin(angle), r * np.cos(angle)])
+
+
+def _stations(floor: float, edge: float, beyond: float, finest: float, counts: list[int]) -> tuple[Points, Points]:
+    """Corner and mid-side positions from the defect's centre outwards, and the share of its depth at each."""
+
+    def graded(length: float, count: int, scale: float) -> Points:
+        return scale * np.expm1(np.linspace(0, math.log1p(length / scale), count + 1))
+
+    # Elements shrink towards the rim, where the wrap takes up its load.
+    corners = np.concatenate(
+        [
+            floor - graded(floor, counts[0], finest)[:0:-1],
+            floor + edge - graded(edge, counts[1], edge / 2)[::-1],
+            floor + edge + graded(beyond, counts[2], 0.3 * edge)[1:],
+        ]
+    )
+    corners[0] = 0
+    halves = np.arange(2 * len(corners) - 1) / 2
+    positions = np.interp(halves, np.arange(len(corners)), corners)
+    rise = np.maximum(positions - floor, 0) / edge
+    return positions, np.where(halves < counts[0] + counts[1], 1 - rise**2, 0)
+
+
+@lru_cache(maxsize=16)
+def _block(*counts: int) -> tuple[Nodes, Nodes]:
+    """The nodes' (nodes, 3) places in half elements, and the (*counts, 20) bricks, all with their axes alike."""
+    with gmsh_model("repair") as gmsh:
+        swept = [(0, gmsh.model.geo.addPoint(0, 0, 0))]
+        for axis, count in enumerate(counts):
+            made = gmsh.model.geo.extrude(swept, *(count * np.eye(3)[axis]), numElements=[count], recombine=True)
+            swept = [made[1]]
+        points, cells = generate_quadratic(gmsh, 3)
+    grid = np.rint(2 * points).astype(int)
+    node_at = np.zeros([2 * count + 1 for count in counts], dtype=int)
+    node_at[*grid.T] = np.arange(len(grid))
+    origin = grid[cells].min(axis=1)
+    bricks = np.empty((*counts, 20), dtype=int)
+    bricks[*(origin.T // 2)] = node_at[*(origin[:, None] + (2 * REFERENCE_NODES[3]).astype(int)).T].T
+    return grid, bricks

@@ -1,0 +1,71 @@
+"""Code formulas to set beside the finite elements, in mm and MPa. They claim no compliance with the codes.
+
+The burst pressures of the unrepaired pipe carry no safety factor. x is the defect's depth over the wall, and
+z = length^2 / (diameter wall).
+"""
+
+import math
+from dataclasses import dataclass
+
+B31G_DEEPEST, DNV_DEEPEST = 0.8, 0.85
+# ISO 24817:2017 allows a strain of a * 10^(-b * years), by the class of the repair.
+_HOOP_STRAIN = {1: (0.004214, 0.01135), 2: (0.003634, 0.00813), 3: (0.003061, 0.0044)}
+_WEAK_AXIAL_STRAIN = {1: (0.002768, 0.0221), 2: (0.001, 0.0), 3: (0.001, 0.0)}
+
+
+def b31g_pressure(diameter: float, wall: float, depth: float, length: float, yield_strength: float) -> float:
+    """The original ASME B31G (1991): a parabolic defect, or a rectangular one beyond z = 20."""
+    x, z = depth / wall, length**2 / (diameter * wall)
+    left = (1 - 2 * x / 3) / (1 - 2 * x / (3 * math.sqrt(1 + 0.8 * z))) if z <= 20 else 1 - x
+    return 2 * wall / diameter * 1.1 * yield_strength * left
+
+
+def dnv_pressure(diameter: float, wall: float, depth: float, length: float, tensile_strength: float) -> float:
+    """DNV-RP-F101 (2010), part B: a single defect under internal pressure."""
+    x, z = depth / wall, length**2 / (diameter * wall)
+    return 2 * wall * tensile_strength * (1 - x) / ((diameter - wall) * (1 - x / math.sqrt(1 + 0.31 * z)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class IsoRepair:
+    """A repair of a defect that does not leak, applied at no pressure, by ISO 24817:2017.
+
+    `allowable_stress` is the steel's. `thermal_strain` is the mismatch between steel and laminate in service.
+    """
+
+    diameter: float
+    remaining_wall: float
+    allowable_stress: float
+    hoop_modulus: float
+    axial_modulus: float
+    nu: float
+    repair_class: int = 3
+    years: float = 20.0
+    temperature_factor: float = 1.0
+    thermal_strain: float = 0.0
+
+    def allowable_strains(self) -> tuple[float, float]:
+        """Hoop and axial, by formula 10."""
+        axial = _HOOP_STRAIN if self.axial_modulus > self.hoop_modulus / 2 else _WEAK_AXIAL_STRAIN
+        round_pipe, along_pipe = (
+            self.temperature_factor * a * 10 ** (-b * self.years) - abs(self.thermal_strain)
+            for a, b in (_HOOP_STRAIN[self.repair_class], axial[self.repair_class])
+        )
+        return round_pipe, along_pipe
+
+    def thicknesses(self, pressure: float) -> tuple[float, float]:
+        """Hoop and axial, by formulas 5 and 6 with the end-cap force. The steel's share is that of its thinnest wall."""
+        hoop_strain, axial_strain = self.allowable_strains()
+        if min(hoop_strain, axial_strain) <= 0:
+            raise ValueError("the thermal strain uses up the laminate's allowable strain")
+        hoop, axial = pressure * self.diameter / 2, pressure * self.diameter / 4
+        steel = self.remaining_wall * self.allowable_stress * self.diameter / (self.diameter - self.remaining_wall)
+        return (
+            max(hoop + self.nu * axial - steel, 0) / (self.hoop_modulus * hoop_strain),
+            max(axial / self.axial_modulus - self.nu * hoop / self.hoop_modulus, 0) / axial_strain,
+        )
+
+
+def iso_overlap(diameter: float, wall: float) -> float:
+    """The least length of wrap beyond each end of the defect, before any check of the bond's shear."""
+    return max(50.0, 2 * math.sqrt(diameter * wall))

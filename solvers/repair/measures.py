@@ -1,0 +1,56 @@
+"""What is read from a state: Tsai-Wu in the wrap, strain in the steel, tension in the putty."""
+
+import numpy as np
+
+from ...meshing.solid import REFERENCE_NODES
+from ..arrays import Array, Indices
+from ..laminate.criteria import inverse_reserve_factor
+from ..solid.elements import gauss_rule
+from .body import Body
+from .newton import State
+from .plasticity import von_mises
+
+_GAUSS = gauss_rule(2, 3)[0].T - 0.5
+_TO_NODES = (0.5 + 6 * (REFERENCE_NODES[3] - 0.5)[:, None] * _GAUSS).prod(axis=2)
+
+
+def at_nodes(body: Body, layer: Indices, values: Array) -> tuple[Indices, Array]:
+    """A layer's nodes, and its (elements, 8, ...) values there: extrapolated, then averaged within the layer."""
+    nodes, place, counts = np.unique(body.mesh.solid.cells[layer.ravel()], return_inverse=True, return_counts=True)
+    total = np.zeros((len(nodes), *values.shape[2:]))
+    np.add.at(total, place.reshape(-1, 20), np.einsum("nq,eq...->en...", _TO_NODES, values[layer.ravel()]))
+    return nodes, (total.T / counts).T
+
+
+def wrap_exposure(body: Body, state: State) -> Array:
+    """The (axial, hoop, 2) 3-D Tsai-Wu inverse reserve factors on the wrap's faces."""
+    assert body.pipe.wrap is not None
+    stress = body.wrap_stress(state.unknowns, state.stress)
+    return inverse_reserve_factor("tsai_wu", np.moveaxis(stress, -1, 0), body.pipe.wrap.material)
+
+
+def tsai_wu(body: Body, state: State) -> float:
+    return float(wrap_exposure(body, state).max()) if body.pipe.wrap else 0.0
+
+
+def equivalent_strain(body: Body, state: State) -> Array:
+    """The strain of a tensile bar in the same state, at each of the steel's points."""
+    return von_mises(state.stress[body.steel]) / body.pipe.steel.E + state.plastic_strain
+
+
+def steel_strain(body: Body, state: State) -> float:
+    """The greatest mean through the wall: a peak at the surface would depend on the edge's shape and the mesh."""
+    strain = equivalent_strain(body, state)[body.mesh.steel]
+    return float(strain.reshape(*strain.shape[:3], 4, 2).mean(axis=(2, 4)).max())
+
+
+def greatest_principal(stress: Array) -> Array:
+    return np.asarray(np.linalg.eigvalsh(stress[..., [[0, 2, 4], [2, 1, 5], [4, 5, 3]]])[..., -1])
+
+
+def putty_stress(body: Body, state: State) -> float:
+    """The greatest tension over the defect's floor, as a mean through the putty."""
+    if not body.mesh.putty.size:
+        return 0.0
+    stress = state.stress[body.mesh.putty[: body.mesh.floor, : body.mesh.floor]]
+    return float(greatest_principal(stress.reshape(*stress.shape[:3], 4, 2, 6).mean(axis=(2, 4))).max())

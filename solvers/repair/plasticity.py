@@ -1,0 +1,91 @@
+"""Von Mises plasticity with linear isotropic hardening: the radial return and its consistent tangent.
+
+Source: Simo and Taylor (1985). Stresses and engineering strains are ordered as in `laminate.materials`.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+
+NORMAL = np.array([1.0, 1, 0, 1, 0, 0])
+# How often each component stands in the full tensor.
+_REPEATS = 2 - NORMAL
+_DEVIATOR = np.diag(1 / _REPEATS) - np.outer(NORMAL, NORMAL) / 3
+# As a share of E. Without any hardening the stiffness matrix is singular at the limit load.
+_LEAST_HARDENING = 1e-6
+
+
+@dataclass(frozen=True)
+class Steel:
+    """Moduli and strengths in MPa. `hardening` is the slope of the flow stress over the plastic strain.
+
+    The wall is taken to fail where its mean equivalent strain reaches `strain_limit`.
+    """
+
+    E: float
+    nu: float
+    yield_strength: float
+    hardening: float = 0.0
+    strain_limit: float = 0.02
+
+    def __post_init__(self) -> None:
+        if not (self.E > 0 and -1 < self.nu < 0.5 and self.yield_strength > 0 and self.hardening >= 0):
+            raise ValueError("E and the yield strength must be positive, nu from -1 to 0.5, the hardening not negative")
+        if not self.strain_limit > self.yield_strength / self.E:
+            raise ValueError("the strain limit must exceed the strain at yield")
+
+    @property
+    def shear(self) -> float:
+        return self.E / (2 + 2 * self.nu)
+
+    @property
+    def stiffness(self) -> Array:
+        return self.E / (3 - 6 * self.nu) * np.outer(NORMAL, NORMAL) + 2 * self.shear * _DEVIATOR
+
+    @property
+    def stress_at_limit(self) -> float:
+        """The flow stress of a tensile bar at the strain limit."""
+        return (self.yield_strength + self.hardening * self.strain_limit) / (1 + self.hardening / self.E)
+
+
+@dataclass(frozen=True)
+class Return:
+    """The (..., 6) stress and (...) equivalent plastic strain after a step.
+
+    The tangent is the elastic one less `across` times the deviatoric projector and `along` times direction^2.
+    """
+
+    stress: Array
+    plastic_strain: Array
+    direction: Array
+    across: Array
+    along: Array
+
+    def softening(self, chosen: np.ndarray) -> Array:
+        """The (chosen, ..., 6, 6) elastic stiffness less the consistent tangent."""
+        n = self.direction[chosen]
+        outer = n[..., :, None] * n[..., None, :]
+        return np.asarray(
+            self.across[chosen, ..., None, None] * _DEVIATOR + self.along[chosen, ..., None, None] * outer
+        )
+
+
+def deviator(stress: Array) -> Array:
+    return np.asarray(stress - (stress @ NORMAL / 3)[..., None] * NORMAL)
+
+
+def von_mises(stress: Array) -> Array:
+    return np.asarray(np.sqrt(1.5 * deviator(stress) ** 2 @ _REPEATS))
+
+
+def radial_return(steel: Steel, trial: Array, plastic_strain: Array) -> Return:
+    """From the stress that an elastic step would give, and the equivalent plastic strain before the step."""
+    shear, hardening = steel.shear, max(steel.hardening, _LEAST_HARDENING * steel.E)
+    size = np.maximum(von_mises(trial), 1e-12 * steel.yield_strength)
+    flow = np.maximum(size - steel.yield_strength - hardening * plastic_strain, 0) / (3 * shear + hardening)
+    shrink, outward = 3 * shear * flow / size, deviator(trial)
+    along = 2 * shear * (3 * shear / (3 * shear + hardening) - shrink) * (flow > 0)
+    direction = outward * (np.sqrt(1.5) / size)[..., None]
+    return Return(trial - shrink[..., None] * outward, plastic_strain + flow, direction, 2 * shear * shrink, along)

@@ -1,0 +1,140 @@
+"""Raise the pressure in a repaired pipe, past the one asked for and on to the first failure.
+
+Every step's size is a continuous function of the inputs, and each event is solved for inside its step, so the
+results do not jump when the number of steps does.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from ...meshing.repair import mesh_repair
+from . import measures
+from .body import Body
+from .newton import NoEquilibriumError, State, elastic_state, equilibrate
+from .pipe import RepairedPipe
+from .plasticity import von_mises
+
+WRAP, STEEL, SOUND_PIPE = "the wrap", "the steel in the defect", "the sound pipe beyond the wrap"
+# The share by which a step aims to raise the steel's strain.
+_GROWTH = 0.5
+_MOST_STEPS = 400
+_MOST_CUTS = 8
+# An event is interpolated once a state is this near it, which leaves an error of about the square.
+_NEAR = 3e-3
+
+
+@dataclass(frozen=True)
+class RepairSolution:
+    """`state` is at `pressure` or, if the steel gives way first, at the pressure where it does.
+
+    failure_pressure, failure: where the first limit is reached, and in which part. path: every converged step.
+    """
+
+    body: Body
+    pressure: float
+    state: State
+    failure_pressure: float
+    failure: str
+    path: tuple[State, ...]
+
+    @property
+    def burst(self) -> bool:
+        """Whether the steel gives way below the pressure, so that there is no state at it."""
+        return self.state.pressure < self.pressure
+
+    @property
+    def utilisation(self) -> float:
+        return self.pressure / self.failure_pressure
+
+    @property
+    def tsai_wu(self) -> float:
+        return self._failed_if_burst(measures.tsai_wu(self.body, self.state), 1.0)
+
+    @property
+    def steel_strain(self) -> float:
+        return self._failed_if_burst(measures.steel_strain(self.body, self.state), self.body.pipe.steel.strain_limit)
+
+    @property
+    def putty_stress(self) -> float:
+        return measures.putty_stress(self.body, self.state)
+
+    def _failed_if_burst(self, value: float, limit: float) -> float:
+        """A burst pipe must not look safe by any measure: it is put past the limit, by the overload."""
+        return max(value, limit) * self.pressure / self.state.pressure if self.burst else value
+
+
+def solve_repair(
+    pipe: RepairedPipe, pressure: float, *, refinement: float = 1.0, step_refinement: float = 1.0
+) -> RepairSolution:
+    """`refinement` multiplies the number of elements each way, and `step_refinement` that of the load steps."""
+    if not 0 <= pressure < float("inf"):
+        raise ValueError("the pressure must be internal, and finite")
+    thickness = pipe.wrap.thickness if pipe.wrap else 0.0
+    body = Body(pipe, mesh_repair(pipe.outer_diameter, pipe.wall_thickness, pipe.defect, thickness, refinement))
+    # Without a wrap the sound pipe is part of the mesh.
+    sound = pipe.sound_pressure() if pipe.wrap else float("inf")
+    target, limits = min(pressure, sound), {SOUND_PIPE: sound}
+    wrap_usage = partial(measures.tsai_wu, body)
+
+    def steel_usage(state: State) -> float:
+        return measures.steel_strain(body, state) / pipe.steel.strain_limit
+
+    state, path = None, []
+    for before, after in _steps(body, _GROWTH / step_refinement):
+        if steel_usage(after) >= 1:
+            after = _reach(body, before, after, steel_usage)
+            limits[STEEL] = after.pressure
+        if WRAP not in limits and wrap_usage(after) >= 1:
+            limits[WRAP] = _reach(body, before, after, wrap_usage).pressure
+        if state is None and after.pressure >= target:
+            state = _at_pressure(body, before, after, target)
+        path.append(after)
+        if STEEL in limits or (state is not None and (WRAP in limits or after.pressure >= sound)):
+            break
+    failure = min(limits, key=limits.__getitem__)
+    return RepairSolution(body, pressure, state or path[-1], limits[failure], failure, tuple(path))
+
+
+def _steps(body: Body, growth: float) -> Iterator[tuple[State, State]]:
+    """Successive pairs of states, the first from rest to first yield."""
+    unit = elastic_state(body, 1.0)
+    before = State(0.0, 0 * unit.unknowns, 0 * unit.stress, unit.plastic_strain)
+    now = before.towards(unit, body.pipe.steel.yield_strength / float(von_mises(unit.stress[body.steel]).max()))
+    for _ in range(_MOST_STEPS):
+        yield before, now
+        strain, earlier = (measures.steel_strain(body, state) for state in (now, before))
+        swelling, last = body.load @ now.unknowns, body.load @ (now.unknowns - before.unknowns)
+        # As a share of the last step; the swelling too may grow by no more than `growth`.
+        share = growth / max((strain - earlier) / strain, float(last / swelling))
+        before, now = now, _advance(body, before, now, share)
+    raise NoEquilibriumError(f"no limit was reached in {_MOST_STEPS} load steps")
+
+
+def _advance(body: Body, before: State, now: State, share: float) -> State:
+    for cut in range(_MOST_CUTS):
+        try:
+            return equilibrate(body, now, before.towards(now, 1 + share / 2**cut), "swelling")
+        except NoEquilibriumError:
+            continue
+    raise NoEquilibriumError(f"no equilibrium was found above {now.pressure:.4g} MPa, even in small steps")
+
+
+def _at_pressure(body: Body, before: State, after: State, pressure: float) -> State:
+    guess = before.towards(after, (pressure - before.pressure) / (after.pressure - before.pressure))
+    # Rounding must not leave it a hair short, which would read as a burst.
+    guess = State(pressure, guess.unknowns, guess.stress, guess.plastic_strain)
+    return equilibrate(body, before, guess, "pressure") if after.plastic_strain.any() and before.pressure else guess
+
+
+def _reach(body: Body, before: State, after: State, usage: Callable[[State], float]) -> State:
+    """The state inside a step at which `usage` is 1, by false position."""
+    ends, misses = [before, after], [usage(before) - 1, usage(after) - 1]
+    for _ in range(_MOST_STEPS):
+        guess = ends[0].towards(ends[1], misses[0] / (misses[0] - misses[1]))
+        if min(-misses[0], misses[1]) < _NEAR:
+            return guess
+        found = equilibrate(body, before, guess, "swelling")
+        miss = usage(found) - 1
+        ends[miss >= 0], misses[miss >= 0] = found, miss
+    raise NoEquilibriumError(f"the limit near {after.pressure:.4g} MPa could not be located")
