@@ -21,7 +21,7 @@ _BRICK = [
     for k in levels
     for at in nodes
 ]
-_PRINT = ["*NODE PRINT, NSET=PROBE", "U", "*END STEP", ""]
+PRINT = ["*NODE PRINT, NSET=PROBE", "U", "*END STEP", ""]
 
 
 def solve(deck: str) -> tuple[float, float, np.ndarray]:
@@ -46,7 +46,7 @@ def flowline_deck(pipe: Pipe, pressure: float, hoop: int = 12, axial: int = 33) 
         ]
         if j == k == 0:
             lines.append(f"*ELEMENT, TYPE=C3D20R, ELSET=P{ply}")
-        lines += _element((ply * hoop + j) * axial + k + 1, ids)
+        lines += element((ply * hoop + j) * axial + k + 1, ids)
     places = [(n, (56.5 + 0.1 * i) * np.exp(1j * np.pi * j / hoop), 1000 * k / axial) for (i, j, k), n in nodes.items()]
     lines = ["*NODE", *(f"{n}, {at.real:.9f}, {at.imag:.9f}, {z:.9f}" for n, at, z in places), *lines]
     lines += ["*NSET, NSET=CLAMP", *(str(n) for (_, _, k), n in nodes.items() if k == 0)]
@@ -63,7 +63,7 @@ def flowline_deck(pipe: Pipe, pressure: float, hoop: int = 12, axial: int = 33) 
         ]
         lines.append(f"*SOLID SECTION, ELSET=P{ply}, MATERIAL=M{ply}, ORIENTATION=PIPE")
     lines += ["*BOUNDARY", "CLAMP, 1, 3", "*STEP", "*STATIC", "*DLOAD", f"P0, P6, {pressure}"]
-    return "\n".join([*lines, *_PRINT])
+    return "\n".join([*lines, *PRINT])
 
 
 def solid_deck(mesh: SolidMesh, held: dict[str, int], forces: np.ndarray, probe: int) -> str:
@@ -71,13 +71,13 @@ def solid_deck(mesh: SolidMesh, held: dict[str, int], forces: np.ndarray, probe:
     lines = ["*NODE", *(f"{n + 1}, {x:.12g}, {y:.12g}, {z:.12g}" for n, (x, y, z) in enumerate(mesh.points))]
     lines.append("*ELEMENT, TYPE=C3D20R, ELSET=ALL")
     for number, nodes in enumerate(mesh.cells + 1, start=1):
-        lines += _element(number, nodes)
+        lines += element(number, nodes)
     lines += ["*NSET, NSET=PROBE", str(probe + 1), "*MATERIAL, NAME=STEEL", "*ELASTIC", "200000, 0.3"]
     lines += ["*SOLID SECTION, ELSET=ALL, MATERIAL=STEEL", "*BOUNDARY"]
     lines += [f"{node + 1}, {axis + 1}" for region, axis in held.items() for node in mesh.regions[region]]
     lines += ["*STEP", "*STATIC", "*CLOAD", *(f"{n + 1}, {k + 1}, {forces[n, k]:.12g}" for n, k in np.argwhere(forces))]
-    return "\n".join([*lines, *_PRINT])
+    return "\n".join([*lines, *PRINT])
 
 
-def _element(number: int, nodes: Sequence[int]) -> list[str]:
+def element(number: int, nodes: Sequence[int]) -> list[str]:
     return [f"{number}, {', '.join(map(str, nodes[:15]))},", ", ".join(map(str, nodes[15:]))]

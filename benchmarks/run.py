@@ -12,10 +12,12 @@ import sys
 import fatigue
 import flowline
 import fracture
+import repair
 import toolbox
 from measuring import PeerMissingError
 
 BENCHMARKS = {**flowline.BENCHMARKS, **fracture.BENCHMARKS, **fatigue.BENCHMARKS, **toolbox.BENCHMARKS}
+BENCHMARKS |= repair.BENCHMARKS
 
 
 def main(names: list[str]) -> None:

@@ -18,6 +18,8 @@ SECTOR = math.radians(2)
 # Elements across the floor, the edge and the sound pipe; then through the steel, the putty and the wrap.
 _PATCH = (4, 3, 6), (2, 1, 2)
 _ALL_ROUND = (8, 5, 9), (2, 1, 2)
+# Round the pipe, elements grow away from the rim, and then this many equal ones reach the far side.
+_FAR_SIDE = 3
 # A loss below this share of the wall would leave putty elements too thin to compute with.
 _LEAST_DEPTH = 1e-5
 
@@ -68,11 +70,13 @@ def mesh_repair(
     tail = 6 * bending if all_round else 6 * bending + radius * math.sqrt(radius / wall)
     finest = math.sqrt(edge * bending) / 2
     x, along = _stations(defect.length / 2, edge, tail, finest, across)
-    if defect.width is None:
-        angle, around = np.linspace(0, SECTOR, 3), np.ones(3)
-    else:
-        arc, around = _stations(defect.width / 2, edge, math.pi * radius - defect.width / 2 - edge, finest, across)
-        angle = arc / radius
+    angle: Points = np.linspace(0, SECTOR, 3)
+    around: Points = np.ones(3)
+    if defect.width is not None:
+        rest, far = math.pi * radius - defect.width / 2 - edge, 2 * math.ceil(_FAR_SIDE * refinement - 1e-9)
+        arc, around = _stations(defect.width / 2, edge, rest / 4, finest, [*across[:2], across[2] * 5 // 6])
+        angle = np.append(arc / radius, np.linspace(arc[-1] / radius, math.pi, far + 1)[1:])
+        around = np.append(around, np.zeros(far))
 
     grid, cells = _block(len(x) // 2, len(angle) // 2, steel + putty + wrap)
     i, j, k = grid.T

@@ -54,7 +54,7 @@ class IsoRepair:
         return round_pipe, along_pipe
 
     def thicknesses(self, pressure: float) -> tuple[float, float]:
-        """Hoop and axial, by formulas 5 and 6 with the end-cap force. The steel's share is that of its thinnest wall."""
+        """Hoop and axial, by formulas 5 and 6 with the end-cap force. The steel counts at its thinnest."""
         hoop_strain, axial_strain = self.allowable_strains()
         if min(hoop_strain, axial_strain) <= 0:
             raise ValueError("the thermal strain uses up the laminate's allowable strain")

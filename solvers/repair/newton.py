@@ -69,7 +69,11 @@ def equilibrate(
             return State(pressure, unknowns, stress, steel.plastic_strain, tuple(residuals))
         if not np.isfinite(residuals[-1]):
             break
-        step, per_pressure = solve_symmetric(body.stiffness(steel), np.column_stack([lack, load])).T
+        try:
+            step, per_pressure = solve_symmetric(body.stiffness(steel), np.column_stack([lack, load])).T
+        except np.linalg.LinAlgError:
+            # An iterate far from equilibrium can leave a thin wall with no stiffness; a shorter step will not.
+            break
         if hold == "swelling":
             change = -float(load @ step / (load @ per_pressure))
             pressure, step = pressure + change, step + change * per_pressure

@@ -14,7 +14,7 @@ NORMAL = np.array([1.0, 1, 0, 1, 0, 0])
 _REPEATS = 2 - NORMAL
 _DEVIATOR = np.diag(1 / _REPEATS) - np.outer(NORMAL, NORMAL) / 3
 # As a share of E. Without any hardening the stiffness matrix is singular at the limit load.
-_LEAST_HARDENING = 1e-6
+_LEAST_HARDENING = 2e-5
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Steel:
 
     @property
     def stiffness(self) -> Array:
-        return self.E / (3 - 6 * self.nu) * np.outer(NORMAL, NORMAL) + 2 * self.shear * _DEVIATOR
+        return np.asarray(self.E / (3 - 6 * self.nu) * np.outer(NORMAL, NORMAL) + 2 * self.shear * _DEVIATOR)
 
     @property
     def stress_at_limit(self) -> float:

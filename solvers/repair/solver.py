@@ -16,6 +16,7 @@ from .pipe import RepairedPipe
 from .plasticity import von_mises
 
 WRAP, STEEL, SOUND_PIPE = "the wrap", "the steel in the defect", "the sound pipe beyond the wrap"
+STALLED = "the solver, which finds no equilibrium beyond it"
 # The share by which a step aims to raise the steel's strain.
 _GROWTH = 0.5
 _MOST_STEPS = 400
@@ -29,6 +30,7 @@ class RepairSolution:
     """`state` is at `pressure` or, if the steel gives way first, at the pressure where it does.
 
     failure_pressure, failure: where the first limit is reached, and in which part. path: every converged step.
+    stalled: whether the steps ended for want of an equilibrium, which is taken as the steel giving way.
     """
 
     body: Body
@@ -37,6 +39,7 @@ class RepairSolution:
     failure_pressure: float
     failure: str
     path: tuple[State, ...]
+    stalled: bool
 
     @property
     def burst(self) -> bool:
@@ -81,19 +84,25 @@ def solve_repair(
         return measures.steel_strain(body, state) / pipe.steel.strain_limit
 
     state, path = None, []
-    for before, after in _steps(body, _GROWTH / step_refinement):
-        if steel_usage(after) >= 1:
-            after = _reach(body, before, after, steel_usage)
-            limits[STEEL] = after.pressure
-        if WRAP not in limits and wrap_usage(after) >= 1:
-            limits[WRAP] = _reach(body, before, after, wrap_usage).pressure
-        if state is None and after.pressure >= target:
-            state = _at_pressure(body, before, after, target)
-        path.append(after)
-        if STEEL in limits or (state is not None and (WRAP in limits or after.pressure >= sound)):
-            break
+    try:
+        for before, after in _steps(body, _GROWTH / step_refinement):
+            if steel_usage(after) >= 1:
+                after = _reach(body, before, after, steel_usage)
+                limits[STEEL] = after.pressure
+            if WRAP not in limits and wrap_usage(after) >= 1:
+                limits[WRAP] = _reach(body, before, after, wrap_usage).pressure
+            if state is None and after.pressure >= target:
+                state = _at_pressure(body, before, after, target)
+            path.append(after)
+            if STEEL in limits or (state is not None and (WRAP in limits or after.pressure >= sound)):
+                break
+    except NoEquilibriumError:
+        # The last equilibrium is a lower bound on what the pipe carries, and so errs towards failure.
+        if not path:
+            raise
+        limits[STALLED] = path[-1].pressure
     failure = min(limits, key=limits.__getitem__)
-    return RepairSolution(body, pressure, state or path[-1], limits[failure], failure, tuple(path))
+    return RepairSolution(body, pressure, state or path[-1], limits[failure], failure, tuple(path), STALLED in limits)
 
 
 def _steps(body: Body, growth: float) -> Iterator[tuple[State, State]]:

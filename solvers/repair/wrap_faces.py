@@ -59,8 +59,8 @@ class WrapFaces:
         area = sparse.csc_array((areas.ravel(), (rows.ravel(), columns.ravel())), shape=(len(points), len(points)))
         # On a plane of symmetry the shear across it is zero, and the nodal force is the plane's reaction.
         on_bond, regions = np.unique(bond.cells[:, REFERENCE_NODES[3][:, 2] == 0]), mesh.solid.regions
-        planes = np.union1d(regions["middle"], regions["end"]), np.union1d(regions["sides"], regions["end"]), []
-        self._loaded = [np.setdiff1d(on_bond, plane).astype(int) for plane in planes]
+        planes = (np.union1d(regions[plane], regions["end"]) for plane in ("middle", "sides"))
+        self._loaded = [*(np.setdiff1d(on_bond, plane) for plane in planes), on_bond]
         self._areas = [splu(area[nodes][:, nodes]) for nodes in self._loaded]
 
     def stress(self, displacement: Array, forces: Array) -> Array:

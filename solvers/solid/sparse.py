@@ -32,8 +32,12 @@ def solve_symmetric(matrix: Any, loads: Array) -> Array:
     if (solver := _pardiso()) is None:
         factors = splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
         return np.asarray(factors.solve(loads))
+    from pypardiso.pardiso_wrapper import PyPardisoError
+
     with _lock:
         try:
             return np.asarray(solver.solve(sparse.csr_matrix(sparse.triu(matrix, format="csr")), loads))
+        except PyPardisoError as error:
+            raise np.linalg.LinAlgError(f"the matrix could not be factorised: {error}") from error
         finally:
             solver.free_memory(everything=True)

@@ -55,7 +55,8 @@ def _layer_values(solution: RepairSolution, name: str, layer: Indices) -> tuple[
     """A field of one material is zero in the others. `usage` is each one's share of its own limit."""
     body, state = solution.body, solution.state
     nodes, stress = measures.at_nodes(body, layer, state.stress)
-    strain = plastic = tsai_wu = np.zeros(len(nodes))
+    nothing: Array = np.zeros(len(nodes))
+    strain = plastic = tsai_wu = nothing
     if name == "steel":
         strain, plastic = (
             np.maximum(measures.at_nodes(body, layer, at_points)[1], 0)

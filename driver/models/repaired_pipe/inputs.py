@@ -61,12 +61,10 @@ class RepairInputs:
         self._ends, self._class, self.all_round = ends, repair_class, "defect_width" not in given
         self.specs = _PIPE | {self._depth: _DEPTHS[self._depth]}
         # One hoop ply brings the material's inputs and their checks.
-        self._ply = Wall(90, material, given)
-        if "E1" not in self._ply.inputs and material:
+        self._ply = Wall(90, material, [])
+        if "E1" not in self._ply.inputs:
             raise CaseError(f"'{material}' is not a fibre-reinforced ply; choose one that is", "material")
         self.repair_specs = _REPAIR | {name: s for name, s in self._ply.inputs.items() if not name.startswith("puck")}
-        if "E1" not in self._ply.inputs:
-            raise CaseError("the input E is ambiguous; write steel_E, putty_E, or E1 and E2 for the wrap")
         self.wrapped = "plies" in given
         if self.wrapped:
             self.specs |= self.repair_specs

@@ -18,6 +18,7 @@ from .inputs import RepairInputs
 if TYPE_CHECKING:
     from ....solvers.repair.solver import RepairSolution
 
+_THIN = 0.1
 _OUTPUTS = {
     "utilisation": Output("", "pressure over failure_pressure"),
     "tsai_wu": Output("", "3-D Tsai-Wu inverse reserve factor of the wrap's stresses; over 1 if the steel bursts"),
@@ -32,6 +33,7 @@ _REPAIR_OUTPUTS = {
 }
 _OTHER_NAMES = {
     "inner_diameter": "the size is given by outer_diameter and wall_thickness",
+    "E": "is ambiguous; write steel_E, putty_E, or E1 and E2 for the wrap",
     "nu": "is ambiguous; write steel_nu, putty_nu, or nu12 for the wrap",
     "element_size": "the mesh is graded; set element_scale",
     **dict.fromkeys(
@@ -53,31 +55,35 @@ class RepairedPipeModel(Model):
     cautions: ClassVar[Mapping[str, str]] = {
         "burst": "The steel gives way below the pressure. tsai_wu and steel_strain are put past their limits by the "
         "overload, so tsai_wu may jump there; utilisation does not.",
+        "stalled": "The solver found no equilibrium beyond some pressure, which is taken as the steel's limit. The "
+        "true one may be higher.",
         "wrap": "The wrap fails below the pressure. The other outputs still take it as whole.",
         "putty": "The putty's tension exceeds putty_strength, but it is taken as uncracked. Lower putty_E to see how "
         "much rests on it.",
         "deep": f"The defect is deeper than B31G ({B31G_DEEPEST:.0%} of the wall) and perhaps DNV-RP-F101 "
         f"({DNV_DEEPEST:.0%}) allow: their pressures are extrapolations.",
+        "ligament": f"Under {_THIN:.0%} of the wall is left. Strain then gathers at the foot of the defect's edge, and "
+        "the mesh may miss much of it; check with a smaller element_scale.",
         "thick": "iso_thickness is over a twelfth of the diameter, where its formulas no longer hold.",
     }
 
     def __init__(self, options: RepairOptions, given: Sequence[str], directory: Path) -> None:
         super().__init__(options, given, directory)
-        self._inputs = RepairInputs(given, options.material, options.ends, options.repair_class)
-        self.inputs = self._inputs.specs
-        self.outputs = _OUTPUTS | (_REPAIR_OUTPUTS if self._inputs.wrapped else {})
-        self.seconds_per_run = 0.2 if self._inputs.all_round else 10.0
+        self.described = RepairInputs(given, options.material, options.ends, options.repair_class)
+        self.inputs = self.described.specs
+        self.outputs = _OUTPUTS | (_REPAIR_OUTPUTS if self.described.wrapped else {})
+        self.seconds_per_run = 0.25 if self.described.all_round else 10.0
 
     def unknown_input(self, name: str) -> str:
-        if name in self._inputs.repair_specs:
+        if name in self.described.repair_specs:
             return "belongs to a repair, and there is none; add `plies`, or remove it"
         return _OTHER_NAMES.get(name) or super().unknown_input(name)
 
     def conflicts(self, rows: Columns) -> list[Conflict]:
-        return self._inputs.conflicts(rows)
+        return self.described.conflicts(rows)
 
     def doubts(self, values: Mapping[str, float]) -> list[str]:
-        return self._inputs.doubts(values)
+        return self.described.doubts(values)
 
     def evaluate(self, rows: Columns) -> Columns:
         return as_columns([self._outputs(values) for values in as_rows(rows)])
@@ -86,17 +92,18 @@ class RepairedPipeModel(Model):
         wrapped = bool(values.get("plies"))
         verdict = "carries" if outputs["utilisation"] <= 1 else "does not carry"
         text = (
-            f"The {'repaired' if wrapped else 'bare'} pipe {verdict} {values['pressure']:.4g} MPa: it fails at "
-            f"{outputs['failure_pressure']:.4g} MPa."
+            f"The {'repaired' if wrapped else 'bare'} pipe {verdict} {values['pressure']:.4g} MPa: "
+            f"its first failure is at {outputs['failure_pressure']:.4g} MPa."
         )
         if wrapped and outputs["utilisation"] <= 1:
-            text += f" Tsai-Wu in the wrap is {outputs['tsai_wu']:.3f}, and the steel's strain {outputs['steel_strain']:.2%}."
+            text += f" Tsai-Wu in the wrap is {outputs['tsai_wu']:.3f}, "
+            text += f"and the steel's strain {outputs['steel_strain']:.2%}."
         return text
 
     def describe(self, values: Mapping[str, float]) -> list[Section]:
         from .description import describe_repair
 
-        iso = self._inputs.iso(values) if self._inputs.wrapped else None
+        iso = self.described.iso(values) if self.described.wrapped else None
         return describe_repair(self._solve(values), self._outputs(values), iso, values.get("ply_thickness", 0.0))
 
     def fields(self, values: Mapping[str, float]) -> Fields:
@@ -105,7 +112,7 @@ class RepairedPipeModel(Model):
         return repair_fields(self._solve(values))
 
     def _solve(self, values: Mapping[str, float]) -> "RepairSolution":
-        return _latest(self._inputs.pipe(values), values["pressure"], values["element_scale"])
+        return _latest(self.described.pipe(values), values["pressure"], values["element_scale"])
 
     def _outputs(self, values: Mapping[str, float]) -> dict[str, float]:
         solution = self._solve(values)
@@ -120,11 +127,13 @@ class RepairedPipeModel(Model):
             "dnv_pressure": dnv_pressure(*corroded, values["tensile_strength"]),
             CAUTION + "burst": float(solution.burst),
             CAUTION + "wrap": float(solution.utilisation > 1 and not solution.burst),
+            CAUTION + "ligament": float(pipe.defect.depth > (1 - _THIN) * pipe.wall_thickness),
+            CAUTION + "stalled": float(solution.stalled),
             CAUTION + "deep": float(pipe.defect.depth > B31G_DEEPEST * pipe.wall_thickness),
         }
-        if self._inputs.wrapped:
+        if self.described.wrapped:
             found["putty_stress"] = solution.putty_stress
-            found["iso_thickness"] = max(self._inputs.iso(values).thicknesses(values["pressure"]))
+            found["iso_thickness"] = max(self.described.iso(values).thicknesses(values["pressure"]))
             found[CAUTION + "putty"] = float(found["putty_stress"] > values.get("putty_strength", float("inf")))
             found[CAUTION + "thick"] = float(found["iso_thickness"] > pipe.outer_diameter / 12)
         return found

@@ -1,0 +1,98 @@
+"""An elastic-plastic repair of a corrosion patch, mesh to failure pressure, beside CalculiX; and both on one mesh."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from unittest.mock import patch
+
+import calculix
+import numpy as np
+from measuring import CASES, Figure, median_seconds
+
+from hoopline.driver.case.case import load_case
+from hoopline.driver.execution.workers import single_threaded
+from hoopline.meshing.repair import cartesian
+from hoopline.solvers.repair import RepairedPipe, solve_repair
+from hoopline.solvers.repair.body import Body
+
+
+def _shipped() -> tuple[RepairedPipe, float]:
+    case = load_case(CASES / "corroded-patch")
+    values = case.population.nominal()
+    return case.model.described.pipe(values), values["pressure"]
+
+
+def repair_run() -> Iterator[Figure]:
+    pipe, pressure = _shipped()
+    solution, ring = solve_repair(pipe, pressure), replace(pipe, defect=replace(pipe.defect, width=None))
+    with single_threaded():
+        seconds = median_seconds(lambda: solve_repair(pipe, pressure), 3)
+        yield Figure(f"repaired patch, {solution.body.size:,} unknowns, to failure, one core", seconds, "s", at_most=15)
+        yield Figure(
+            "all-round repair, to failure, one core", median_seconds(lambda: solve_repair(ring, pressure)), "s"
+        )
+
+
+def repair_peer() -> Iterator[Figure]:
+    pipe, pressure = _shipped()
+    # CalculiX's arcs are parabolas, whose kinks ovalise a pressurised pipe unless there are many of them.
+    with patch("hoopline.meshing.repair._FAR_SIDE", 16):
+        solution = solve_repair(pipe, pressure, refinement=0.66)
+    body, chart = solution.body, solution.body.mesh.solid.points
+    seconds, _, printed = calculix.solve(deck(body, pressure))
+    yield Figure(f"CalculiX, {body.size:,} unknowns, to the working pressure only", seconds, "s")
+
+    ours = body.displacement(solution.state.unknowns)
+    x, y, z = printed[-len(chart) :, 1:].T
+    sin, cos = np.sin(chart[:, 1]), np.cos(chart[:, 1])
+    theirs = np.column_stack([x, y * cos - z * sin, y * sin + z * cos])
+    # The wrap's outer corners at the defect's centre, and one element further round.
+    centre, beside = body.mesh.solid.cells[body.mesh.wrap[0, 0, -1], [4, 7]]
+    opposite = body.mesh.solid.cells[body.mesh.wrap[0, -1, -1], 7]
+    for name, measure in {
+        "growth of the diameter through the patch": lambda u: u[centre, 2] + u[opposite, 2],
+        "hoop strain of the wrap over the patch": lambda u: (
+            u[beside, 1] / chart[beside, 1] + u[[centre, beside], 2].mean()
+        ),
+    }.items():
+        yield Figure(f"{name}: they differ by", 100 * abs(measure(ours) / measure(theirs) - 1), "%")
+
+
+def deck(body: Body, pressure: float) -> str:
+    """The patch in Cartesian bricks, with CalculiX's own pressure loads and plasticity."""
+    pipe, mesh, solid = body.pipe, body.mesh, body.mesh.solid
+    steel, wrap, ply, points = pipe.steel, pipe.wrap, pipe.wrap.material, cartesian(solid.points)
+    lines = ["*NODE, NSET=PROBE", *(f"{n + 1}, {x:.9f}, {y:.9f}, {z:.9f}" for n, (x, y, z) in enumerate(points))]
+    for name, layer in {"STEEL": mesh.steel, "PUTTY": mesh.putty, "WRAP": mesh.wrap}.items():
+        lines.append(f"*ELEMENT, TYPE=C3D20R, ELSET={name}")
+        lines += [line for k in layer.ravel() for line in calculix.element(k + 1, solid.cells[k] + 1)]
+    # A cylindrical system's axes are radial, hoop, axial: the ply's 3, 1, 2.
+    constants = [ply.E3, ply.E1, ply.E2, ply.nu13 * ply.E3 / ply.E1, ply.nu23 * ply.E3 / ply.E2, ply.nu12]
+    lines += [
+        f"*MATERIAL, NAME=STEEL\n*ELASTIC\n{steel.E}, {steel.nu}",
+        f"*PLASTIC\n{steel.yield_strength}, 0\n{steel.yield_strength + steel.hardening}, 1",
+        f"*MATERIAL, NAME=PUTTY\n*ELASTIC\n{wrap.putty_E}, {wrap.putty_nu}",
+        "*MATERIAL, NAME=WRAP\n*ELASTIC, TYPE=ENGINEERING CONSTANTS",
+        ", ".join(f"{value:.8g}" for value in [*constants, ply.G13, ply.G23]) + f"\n{ply.G12}",
+        "*ORIENTATION, NAME=PIPE, SYSTEM=CYLINDRICAL\n0, 0, 0, 1, 0, 0",
+        *(f"*SOLID SECTION, ELSET={name}, MATERIAL={name}" for name in ("STEEL", "PUTTY")),
+        "*SOLID SECTION, ELSET=WRAP, MATERIAL=WRAP, ORIENTATION=PIPE",
+        "*BOUNDARY",
+        *(f"{n + 1}, {axis}" for region, axis in (("middle", 1), ("sides", 2)) for n in solid.regions[region]),
+        "*EQUATION",
+    ]
+    # The end stays round, and plane: it follows two nodes of the bore, which share its load.
+    end, sides = solid.regions["end"], solid.regions["sides"]
+    top, bottom = sorted(np.intersect1d(np.intersect1d(end, sides), solid.regions["bore"]), key=lambda n: -points[n, 2])
+    for n in np.setdiff1d(end, [top, bottom]):
+        share = (1 + points[n, 2] / pipe.bore_radius) / 2
+        lines.append(f"3\n{n + 1}, 1, 1, {top + 1}, 1, {-share:.9f}, {bottom + 1}, 1, {share - 1:.9f}")
+    for n in np.setdiff1d(end, sides):
+        terms = sorted([(2, points[n, 2]), (3, -points[n, 1])], key=lambda term: -abs(term[1]))
+        lines.append("2\n" + ", ".join(f"{n + 1}, {axis}, {factor:.9f}" for axis, factor in terms))
+    force = pipe.end_cap_share * pressure * np.pi * pipe.bore_radius**2 / 4
+    lines += ["*STEP", "*STATIC", "0.5, 1", "*CLOAD", *(f"{n + 1}, 1, {force:.9g}" for n in (top, bottom)), "*DLOAD"]
+    lines += [f"{k + 1}, P1, {pressure}" for k in mesh.steel[:, :, 0].ravel()]
+    return "\n".join([*lines, *calculix.PRINT])
+
+
+BENCHMARKS = {"repair": repair_run, "repair-calculix": repair_peer}
