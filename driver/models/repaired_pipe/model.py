@@ -57,7 +57,7 @@ class RepairedPipeModel(Model):
         "overload, so tsai_wu may jump there; utilisation does not.",
         "stalled": "The solver found no equilibrium beyond some pressure, which is taken as the steel's limit. The "
         "true one may be higher.",
-        "wrap": "The wrap fails below the pressure. The other outputs still take it as whole.",
+        "wrap": "Where tsai_wu exceeds 1, steel_strain and putty_stress still take the wrap as whole.",
         "putty": "The putty's tension exceeds putty_strength, but it is taken as uncracked. Lower putty_E to see how "
         "much rests on it.",
         "deep": f"The defect is deeper than B31G ({B31G_DEEPEST:.0%} of the wall) and perhaps DNV-RP-F101 "
