@@ -77,6 +77,6 @@ def test_the_size_found_has_index_three_by_another_method(hoopline, shipped, qui
     study = '[study]\nkind = "failure-rate"\nfailure = "tsai_wu > 1"\nmethod = "form"\n'
     given = f"{key} = {size}" if key == "plies" else f'{key} = "{size} mm"'
     directory = shipped(name, (f"^{key} =.*", given), (r"^\[study\][\s\S]*", study))
-    found = summary(hoopline, directory)["failure_probability"]
-    assert found["lower"] < 0.00135
-    assert key == "plies" or found["upper"] > 0.00135
+    found = summary(hoopline, directory)["failure_probability"]["estimate"]
+    # A count overshoots the target; a wall meets it, within the case's precision.
+    assert found < 0.00135 if key == "plies" else found == pytest.approx(0.00135, rel=0.1)
