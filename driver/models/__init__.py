@@ -15,6 +15,7 @@ MODELS = {
     "influence-coefficients": "fracture.influence:InfluenceCoefficients",
     "crack-growth": "crack_growth.model:CrackGrowth",
     "image-correlation": "image_correlation.model:ImageCorrelation",
+    "repaired-pipe": "repaired_pipe.model:RepairedPipeModel",
     "surrogate": "saved_surrogate:SavedSurrogate",
     "python": "python_function:PythonFunction",
 }
