@@ -112,7 +112,11 @@ def resample(weights: Array, rng: np.random.Generator, method: Resampling) -> In
 
 def weighted_quantiles(values: Array, weights: Array, levels: Sequence[float]) -> Array:
     """Along the first axis. The values may be infinite."""
-    return np.asarray(np.quantile(values, levels, axis=0, weights=weights, method="inverted_cdf"))
+    columns = np.ascontiguousarray(values.reshape(len(values), -1).T)
+    order = columns.argsort(axis=1)
+    below, rows = weights[order].cumsum(axis=1), np.arange(len(columns))
+    found = [columns[rows, order[rows, (below >= level * below[:, -1:]).argmax(axis=1)]] for level in levels]
+    return np.reshape(found, (len(levels), *values.shape[1:]))
 
 
 def _largest_share(log_weights: Array, log_likelihood: Array, most: float, least_size: float) -> float:

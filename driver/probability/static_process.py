@@ -51,7 +51,8 @@ class StaticProcess(Process):
         mean, spread = parameters.mean(axis=0), parameters.std(axis=0) + 1e-300
         correlation = np.atleast_2d(np.cov((parameters - mean) / spread, rowvar=False)) + 1e-10 * np.eye(len(mean))
         factor = spread[:, None] * np.linalg.cholesky(correlation)
-        start = white = np.linalg.solve(factor, (parameters - mean).T).T
+        start = np.linalg.solve(factor, (parameters - mean).T).T
+        white = start.copy()
 
         def log_ratio(of: Particles, prior: Array, at: Array) -> Array:
             """The posterior over the fitted Gaussian."""
@@ -62,14 +63,16 @@ class StaticProcess(Process):
             trial_white = np.sqrt(1 - self._stride**2) * white + self._stride * rng.standard_normal(white.shape)
             proposed = mean + trial_white @ factor.T
             prior = self.log_prior(proposed)
-            # An impossible proposal is refused anyway; build something harmless in its place.
-            trial = self.build(np.where(np.isfinite(prior)[:, None], proposed, particles["parameters"]))
-            ratio = log_ratio(trial, prior, trial_white)
-            accepted = np.log(rng.random(len(ratio))) < ratio - current
-            for name, values in trial.items():
-                particles[name][accepted] = values[accepted]
-            white, current = np.where(accepted[:, None], trial_white, white), np.where(accepted, ratio, current)
-            self._stride = float(np.clip(self._stride * np.exp(2 * (accepted.mean() - 0.35)), 0.02, 1))
+            needed, moved = current + np.log(rng.random(len(current))), 0
+            if (possible := np.flatnonzero(np.isfinite(prior))).size:
+                trial = self.build(proposed[possible])
+                ratio = log_ratio(trial, prior[possible], trial_white[possible])
+                accepted = ratio > needed[possible]
+                rows, moved = possible[accepted], int(accepted.sum())
+                for name, values in trial.items():
+                    particles[name][rows] = values[accepted]
+                white[rows], current[rows] = trial_white[rows], ratio[accepted]
+            self._stride = float(np.clip(self._stride * np.exp(2 * (moved / len(current) - 0.35)), 0.02, 1))
             if sweep >= _SWEEPS[0] and (start * white).mean() < _MEMORY:
                 break
         return particles

@@ -178,7 +178,7 @@ class Sizing(Study):
             if values["probability"]
             else ""
         )
-        return f"The {options.goal} {options.input} that {aim} is {self._shown(good)}{there}."
+        return f"The {options.goal} {'number of ' * self._spec.integer}{options.input} that {aim} is {self._shown(good)}{there}."
 
     def _section(self, trials: dict[float, Trial], good: float | None) -> Section:
         label, sizes = heading(self.options.input, self._spec.unit), np.array(list(trials))

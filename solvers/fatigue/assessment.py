@@ -36,8 +36,8 @@ class Limits:
 
 def assessment_curve(load_ratio: Scalar) -> Scalar:
     """The greatest K / toughness at a reference stress / yield strength: API 579-1, Level 2."""
-    load_ratio = np.minimum(load_ratio, 2.5)
-    return np.asarray((1 - 0.14 * load_ratio**2) * (0.3 + 0.7 * np.exp(-0.65 * load_ratio**6)))
+    square = np.minimum(load_ratio, 2.5) ** 2
+    return np.asarray((1 - 0.14 * square) * (0.3 + 0.7 * np.exp(-0.65 * square * square * square)))
 
 
 def utilisations(limits: Limits, body: Body, a: Array, c: Array, unit_k: Array, load: Scalar) -> Array:

@@ -67,7 +67,9 @@ def pipe_reference_stress(inner_diameter: Scalar, t: Scalar, side: Side) -> Call
         shell = 1.818**2 * c * c / (inner_diameter / 2 * a)
         bulging = np.sqrt((1.02 + shell * (0.4411 + 0.006124 * shell)) / (1 + shell * (0.02642 + 1.533e-6 * shell)))
         alpha = depth / (1 + t / c)
-        bend = (1 - 20 * (a / (2 * c)) ** 0.75 * alpha**3) * bending / (3 * (1 - alpha) ** 2)
-        return np.asarray(bend + np.hypot(bend, membrane / (1 - depth + depth / bulging)))
+        # Roots and products, since general powers took a tenth of a prognosis.
+        root = np.sqrt(a / (2 * c))
+        bend = (1 - 20 * root * np.sqrt(root) * alpha * alpha**2) * bending / (3 * (1 - alpha) ** 2)
+        return np.asarray(bend + np.sqrt(bend**2 + (membrane / (1 - depth + depth / bulging)) ** 2))
 
     return reference_stress

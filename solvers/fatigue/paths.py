@@ -44,7 +44,7 @@ class RateScatter:
 
     def at(self, table: Array, log_depth: Array) -> Array:
         share = (log_depth - math.log(self.shallowest)) / math.log(self.deepest / self.shallowest)
-        place = np.clip(share * (self.knots - 1), 0, self.knots - 1 - 1e-9)
+        place = (share * (self.knots - 1)).clip(0.0, self.knots - 1 - 1e-9)
         index = place.astype(int)
         flat = index + self.knots * np.arange(len(table))
         before = table.take(flat)
@@ -100,7 +100,7 @@ def trace(crack: FatigueCrack, scatter: RateScatter | None = None, normals: Arra
             # Shorter steps first, where most of the life is spent.
             deepening = np.maximum(goal - log_size[0], 1e-6) * (k + 10) / sum(range(k + 10, _STEPS + 10))
             step = 1 / np.maximum(share / deepening, (1 - share) / _MOST_LENGTHENING)
-            mean_share = np.clip(share + (share - last_share) * step / (2 * last_step), 0, 1)
+            mean_share = (share + (share - last_share) * step / (2 * last_step)).clip(0.0, 1.0)
             log_size = log_size + step * np.array([mean_share, 1 - mean_share])
             steps.append(step)
             last_share, last_step = share, step

@@ -40,16 +40,16 @@ class PipeK:
         """The same to 0.05% and ten times faster, from a grid for pipes whose t/Ri is near `thinness`."""
         table = _grid(self, thinness)
         shapes, depths = np.log([LEAST_SHAPE, self.source.range["a/c"][1]]), self.source.range["a/t"]
+        per_shape, per_depth = (_GRID[0] - 1) / np.ptp(shapes), (_GRID[1] - 1) / np.ptp(depths)
+        scale = np.sqrt(np.pi) * inner_diameter / (2 * t)
 
         def unit_k(a: Array, c: Array) -> Array:
-            x = np.clip((np.log(a / c) - shapes[0]) * ((_GRID[0] - 1) / np.ptp(shapes)), 0, _GRID[0] - 1.000001)
-            y = np.clip((a / t - depths[0]) * ((_GRID[1] - 1) / np.ptp(depths)), 0, _GRID[1] - 1.000001)
+            x = ((np.log(a / c) - shapes[0]) * per_shape).clip(0.0, _GRID[0] - 1.000001)
+            y = ((a / t - depths[0]) * per_depth).clip(0.0, _GRID[1] - 1.000001)
             i, j = x.astype(int), y.astype(int)
-            corner, by_x, by_y, by_both = table.take(i * (_GRID[1] - 1) + j, axis=2)
-            x, y = x - i, y - j
-            return np.asarray(
-                (corner + x * by_x + y * (by_y + x * by_both)) * (inner_diameter / (2 * t) * np.sqrt(np.pi * a))
-            )
+            corner, by_x, by_y, by_both = table.take(i * (_GRID[1] - 1) + j, axis=0).T.copy().reshape(4, 2, -1)
+            across, down = (x - i).astype(np.float32), (y - j).astype(np.float32)
+            return np.asarray((corner + across * by_x + down * (by_y + across * by_both)) * (scale * np.sqrt(a)))
 
         return unit_k
 
@@ -66,9 +66,10 @@ class PipeK:
 
 @lru_cache(maxsize=16)
 def _grid(pipe: PipeK, thinness: float) -> Array:
-    """The (4, 2, cells) coefficients of bilinear interpolation."""
+    """The (cells, 4 x 2) coefficients of bilinear interpolation, in single precision so that they stay in cache."""
     shapes = np.geomspace(LEAST_SHAPE, pipe.source.range["a/c"][1], _GRID[0])
     shape, depth = np.meshgrid(shapes, np.linspace(*pipe.source.range["a/t"], _GRID[1]), indexing="ij")
     f = pipe.factors(thinness, shape.ravel(), depth.ravel()).reshape(2, *_GRID)
     by_x, by_y = np.diff(f, axis=1), np.diff(f, axis=2)
-    return np.array([f[:, :-1, :-1], by_x[:, :, :-1], by_y[:, :-1], np.diff(by_x, axis=2)]).reshape(4, 2, -1)
+    coefficients = np.array([f[:, :-1, :-1], by_x[:, :, :-1], by_y[:, :-1], np.diff(by_x, axis=2)], dtype=np.float32)
+    return np.ascontiguousarray(coefficients.reshape(8, -1).T)

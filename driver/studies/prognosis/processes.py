@@ -83,7 +83,9 @@ class CrackProcess(Process):
         return parameters
 
     def _traced(self, parameters: Array, rows: Columns, scatter: RateScatter | None = None) -> Particles:
-        crack = self.model.crack(rows, tabulated_at=self._nominal)
+        # One row stands for a fixed input, so that what follows from it, such as the spectrum, is worked out once.
+        shared = {name: column[:1] for name, column in rows.items() if name not in (*self.names, *SIZES)}
+        crack = self.model.crack(rows | shared, tabulated_at=self._nominal)
         paths = trace(crack, scatter, parameters[:, len(self.names) :])
         return {"parameters": parameters, **vars(paths), "ending": paths.ending.astype(float)}
 
