@@ -178,7 +178,8 @@ class Sizing(Study):
             if values["probability"]
             else ""
         )
-        return f"The {options.goal} {'number of ' * self._spec.integer}{options.input} that {aim} is {self._shown(good)}{there}."
+        name = "number of " * self._spec.integer + options.input
+        return f"The {options.goal} {name} that {aim} is {self._shown(good)}{there}."
 
     def _section(self, trials: dict[float, Trial], good: float | None) -> Section:
         label, sizes = heading(self.options.input, self._spec.unit), np.array(list(trials))
