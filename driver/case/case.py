@@ -64,7 +64,9 @@ def load_case(path: str | Path, *, allow_code: bool = False) -> Case:
         with located("study"):
             study_type = study_class(tables.study)
         model = _read_model(tables, study_type, file.parent)
-        stated = read_population(tables.inputs, tables.correlation, model, file.parent)
+        model.admit(tables.study, surrogate=tables.surrogate is not None)
+        inputs = {**model.own_draws, **tables.inputs} if study_type.samples_inputs else tables.inputs
+        stated = read_population(inputs, tables.correlation, model, file.parent)
         with located("inputs"):
             model.validate(stated.nominal())
         check_per_ply(model, stated)
@@ -78,7 +80,7 @@ def load_case(path: str | Path, *, allow_code: bool = False) -> Case:
         with located("study"):
             study = study_type.read(tables.study, model, population, surrogate, file.parent)
     title = tables.title or file.resolve().parent.name
-    warnings = doubts(tables.inputs, stated) + model_doubts(model, stated)
+    warnings = doubts(inputs, stated) + model_doubts(model, stated)
     warnings += characterised_doubts(tables.inputs, stated, file.parent)
     return Case(file, text, title, tables.seed, model, population, surrogate, study, warnings)
 

@@ -15,6 +15,7 @@ MODELS = {
     "influence-coefficients": "fracture.influence:InfluenceCoefficients",
     "crack-growth": "crack_growth.model:CrackGrowth",
     "image-correlation": "image_correlation.model:ImageCorrelation",
+    "buckle-formation": "buckle_formation.model:BuckleFormation",
     "surrogate": "saved_surrogate:SavedSurrogate",
     "python": "python_function:PythonFunction",
 }

@@ -91,6 +91,7 @@ class Model(ABC):
     seconds_per_run: a rough, fixed figure, which sets batch sizes and default sample counts.
     cautions: the text of each caution that `evaluate` may raise.
     coordinates: what a surrogate should learn from, when exactly the inputs in them are random.
+    own_draws: distributions, as a case would write them, of inputs that every sampling study must draw.
     """
 
     options_class: ClassVar[type[ModelOptions]]
@@ -98,6 +99,7 @@ class Model(ABC):
     runs_code: ClassVar[bool] = False
     cautions: ClassVar[Mapping[str, str]] = {}
     coordinates: ClassVar[tuple[Coordinate, ...]] = ()
+    own_draws: ClassVar[Mapping[str, Any]] = {}
 
     seconds_per_run: float
     inputs: dict[str, Input]
@@ -114,6 +116,9 @@ class Model(ABC):
     @abstractmethod
     def evaluate(self, rows: Columns) -> Columns:
         """Every output for a batch of possible rows, with any cautions and any "output/part" columns."""
+
+    def admit(self, study: Mapping[str, Any], *, surrogate: bool) -> None:  # noqa: B027
+        """Refuse a [study] table, or a surrogate, that would give a wrong answer with this model."""
 
     def conflicts(self, rows: Columns) -> list[Conflict]:
         """Rules that tie several inputs together, for rows in which each input is possible by itself."""

@@ -15,6 +15,7 @@ STUDIES = {
     "sensitivity": "sensitivity:Sensitivity",
     "sizing": "sizing:Sizing",
     "failure-rate": "failure_rate.study:FailureRate",
+    "formation": "formation.study:FormationStudy",
     "prognosis": "prognosis.study:PrognosisStudy",
     "characterise": "characterise.study:Characterise",
 }

@@ -1,0 +1,116 @@
+"""What a route takes from other cases' results: a force's distribution, and a tolerable spacing."""
+
+import html
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from ...case.options import Options, choose
+from ...case.text import read_text
+from ...errors import CaseError, suggestion
+from ...probability.distributions import FAMILIES, Distribution
+from ...results.files import read_json
+
+RESULTS = "results"
+_SUMMARY = "summary.json"
+_SKEWNESS_GAP = 0.5
+_TWO_MOMENTS = {name: FAMILIES[name] for name in ("lognormal", "normal", "gamma", "weibull", "gumbel")}
+
+
+class _Source(Options):
+    results: str = Field(description="The folder of a case that has been run, or of its results.")
+
+
+class _ForceSource(_Source):
+    output: str = Field("critical_force", description="The output whose statistics are taken.")
+    distribution: str = Field("lognormal", description="The family that is matched to its mean and std.")
+
+
+@dataclass(frozen=True)
+class _Result:
+    file: Path
+    summary: dict[str, Any]
+    doubts: list[str]
+
+    def require_unit(self, name: object, unit: str) -> None:
+        units = self.summary.get("units")
+        if (held := units.get(name) if isinstance(units, dict) and isinstance(name, str) else None) != unit:
+            found = f"in {held}" if held else "with no unit"
+            raise CaseError(f"{self.file} has {name} {found}, but it must be in {unit}", RESULTS)
+
+
+def read_force(table: Mapping[str, Any], directory: Path) -> tuple[Distribution, list[str]]:
+    """The distribution with the mean and std of a study's output, and the doubts about it."""
+    source = _ForceSource.read(table)
+    family = choose({"distribution": source.distribution}, "distribution", _TWO_MOMENTS)
+    result = _open(directory, source.results)
+    statistics = result.summary.get("statistics")
+    if not (statistics and isinstance(statistics, dict)):
+        raise CaseError(f"{result.file} has no statistics; name a failure-rate study that takes a sample", RESULTS)
+    if not isinstance(moments := statistics.get(source.output), dict):
+        raise CaseError(f"that study has no '{source.output}'; {suggestion(source.output, statistics)}", "output")
+    result.require_unit(source.output, "N")
+    if not (_positive(moments.get("mean")) and _positive(moments.get("std"))):
+        raise CaseError(f"{source.output} needs a positive mean and std in {result.file}", RESULTS)
+    distribution = family.from_moments(moments["mean"], moments["std"])
+    sampled, matched = moments.get("skewness"), _skewness(distribution)
+    if isinstance(sampled, int | float) and abs(sampled - matched) > _SKEWNESS_GAP:
+        result.doubts.append(
+            f"is taken as {family.name}, with a skewness of {matched:.2f}, but that of its study is {sampled:.2f}. "
+            "See what another `distribution` does to the answer."
+        )
+    return distribution, result.doubts
+
+
+def read_size(table: Mapping[str, Any], directory: Path) -> tuple[float, list[str]]:
+    """The length that a sizing study found, and the doubts about it."""
+    result = _open(directory, _Source.read(table).results)
+    if not isinstance(sizing := result.summary.get("sizing"), dict):
+        raise CaseError(f"{result.file} is not from a sizing study; name one that sizes the spacing", RESULTS)
+    result.require_unit(name := sizing.get("input"), "mm")
+    if not _positive(result.summary.get("size")):
+        raise CaseError(f"{result.file} has no size that passes; widen that study's range", RESULTS)
+    if not any(word in str(name) for word in ("spacing", "length")):
+        result.doubts.append(f"comes from a study that sizes {name}, which may be no spacing.")
+    return float(result.summary["size"]), result.doubts
+
+
+def _open(directory: Path, name: str) -> _Result:
+    path = directory / name
+    if not path.exists():
+        raise CaseError(f"{path} does not exist; give the folder of a case that has been run", RESULTS)
+    folder = path if path.is_dir() else path.parent
+    places = [path] if path.is_file() and path.suffix != ".toml" else [folder / RESULTS / _SUMMARY, folder / _SUMMARY]
+    if (file := next((place for place in places if place.is_file()), None)) is None:
+        raise CaseError(f"{path} has no {_SUMMARY}; run that case first, or name the folder of its --out", RESULTS)
+    if not (summary := read_json(file)):
+        raise CaseError(f"{file} is damaged, or is no summary of this release; run its case again", RESULTS)
+    warnings = summary.get("warnings")
+    doubts = [f"comes from {name}, which warns: {text}" for text in (warnings if isinstance(warnings, list) else [])]
+    if _case_has_changed(file.parent):
+        doubts.append(f"comes from {name}, whose case has been edited since it ran; run it again.")
+    return _Result(file, summary, doubts)
+
+
+def _case_has_changed(results: Path) -> bool:
+    """The report quotes the case that it was made from. Results put elsewhere cannot be traced to their case."""
+    case, report = results.parent / "case.toml", results / "report.html"
+    if not (results.name == RESULTS and case.is_file() and report.is_file()):
+        return False
+    quoted = html.unescape(report.read_text(encoding="utf-8", errors="replace"))
+    return f">{''.join(read_text(case).split())}<" not in "".join(quoted.split())
+
+
+def _positive(value: object) -> bool:
+    return isinstance(value, int | float) and 0 < value < math.inf
+
+
+def _skewness(distribution: Distribution) -> float:
+    scores, weights = np.polynomial.hermite_e.hermegauss(40)
+    standardised = (distribution.from_normal(scores) - distribution.mean) / distribution.std
+    return float(weights @ standardised**3 / weights.sum())

@@ -1,0 +1,101 @@
+"""Simulate a route many times, and set its characteristic spacings against the tolerable ones.
+
+The default probabilities are those of DNV-RP-F110 (2021) as Primieri, Jacob and Albrecht tabulate them.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from ....solvers.arrays import Array
+from ...case.options import Count
+from ...errors import CaseError, located
+from ...execution.campaign import Campaign
+from ...models.base import select
+from ...models.buckle_formation.earlier_results import read_size
+from ...models.buckle_formation.model import BuckleFormation
+from ...models.buckle_formation.scatter import read_positive
+from ...results.findings import Findings
+from ..base import Study, StudyOptions
+from .census import reaches_of, take_census
+from .overlap import overlap
+from .presentation import present
+from .verdict import UNDECIDED, Tolerable
+
+# Simulations beyond a characteristic spacing, below which its interval has no upper end worth the name.
+_LEAST_BEYOND = 10
+_FORCE_SAMPLES = 100_000
+
+
+class FormationOptions(StudyOptions):
+    samples: Count = Field(100_000, ge=10, le=10**8, description="The number of simulations.")
+    tolerable_spacing: Any = Field(None, description="A length, or { results = ... } of a sizing study.")
+    planned_tolerable_spacing: Any = Field(None, description="The same for planned buckles, if it differs.")
+    kilometre_exceedance: float = Field(0.01, gt=0, le=0.5, description="For rogue buckles in each kilometre.")
+    line_exceedance: float = Field(0.1, gt=0, le=0.5, description="For rogue buckles on the whole line.")
+    planned_exceedance: float = Field(0.1, gt=0, le=0.5, description="For each sleeper and planned curve.")
+
+
+class FormationStudy(Study):
+    options_class = FormationOptions
+    options: FormationOptions
+    model: BuckleFormation
+
+    def prepare(self) -> None:
+        options = self.options
+        if not isinstance(self.model, BuckleFormation):
+            raise CaseError('needs a model of kind "buckle-formation"', "kind")
+        self._reaches = reaches_of(
+            self.model.route,
+            per_kilometre=options.kilometre_exceedance,
+            whole_line=options.line_exceedance,
+            planned=options.planned_exceedance,
+        )
+        rarest = min(reach.exceedance for reach in self._reaches)
+        if options.samples < (least := math.ceil(_LEAST_BEYOND / rarest)):
+            raise CaseError(f"is too few for a spacing exceeded with {rarest:g}; give at least {least:,}", "samples")
+        self._doubts: list[str] = []
+        rogue, planned = self._read_spacing("tolerable_spacing"), self._read_spacing("planned_tolerable_spacing")
+        if planned and not rogue:
+            raise CaseError("is missing; add it, since rogue buckles are judged too", "tolerable_spacing")
+        self._tolerable = Tolerable(rogue, planned or rogue) if rogue else None
+
+    def _read_spacing(self, key: str) -> float | None:
+        given = getattr(self.options, key)
+        with located(key):
+            if not isinstance(given, dict):
+                return None if given is None else read_positive(given, "mm")
+            spacing, doubts = read_size(given, self.directory)
+        self._doubts += [f"study.{key} {doubt}" for doubt in doubts]
+        return spacing
+
+    def plan(self) -> str:
+        return f"{self.options.samples:,} model runs, each a route of {self.model.route.sites.position.size:,} sites"
+
+    def run(self, campaign: Campaign) -> Findings:
+        for doubt in self._doubts:
+            campaign.warn(doubt)
+        census = take_census(campaign, self.model, self._reaches, self.options.samples)
+        if self._tolerable and self._tolerable.judge(self._tolerable.governing(census)) == UNDECIDED:
+            campaign.warn("The tolerable spacing lies within the sampling interval; raise study.samples.")
+        line = census.of_kind("line")[0]
+        if not line.buckled:
+            campaign.warn(f"No buckle formed, so {line.probability[2]:.2g} is an upper bound; it is not zero.")
+        zones, forces = self.model.route.zones, self._critical_forces(campaign)
+        # Sleepers of one table have one distribution, and need one curve.
+        labelled = {zone.key.replace(".entry", ", entry"): force for zone, force in zip(zones, forces, strict=True)}
+        overlaps = [overlap(forces[0], force) for force in forces[1:]]
+        return present(census, self.model.outputs, self._tolerable, labelled, overlaps)
+
+    def _critical_forces(self, campaign: Campaign) -> list[Array]:
+        from ...models.buckle_formation.simulation import reference_forces
+
+        population, route = campaign.population, self.model.route
+        rows = population.complete(population.sample(campaign.seed, 0, _FORCE_SAMPLES))
+        if objections := self.model.objections(rows):
+            rows = select(rows, ~np.any([found.rows for found in objections], axis=0))
+        by_table = {zone.key: number for number, zone in enumerate(route.zones)}
+        forces = {key: reference_forces(route, number, rows) for key, number in by_table.items()}
+        return [forces[zone.key] for zone in route.zones]
