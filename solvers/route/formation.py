@@ -131,19 +131,22 @@ def _slip_length(
     position: Array, constrained: Array, site: int, way: int, post: float, half: float, slope: float, most: float
 ) -> float:
     """How far from a buckle the force regains the constrained one, going `way`, or `most` if that is nearer."""
-    near, short_near = half, constrained[site] - post
-    if short_near <= 0:
-        return min(half, most)
-    k = site + way
-    while 0 <= k < position.size and near < most:
-        far = abs(position[k] - position[site])
+    # The constrained force is linear between sites, and keeps its last gradient past the last one.
+    k, near, gradient = site, 0.0, 0.0
+    while near < most:
+        far = np.inf
+        if 0 <= k + way < position.size:
+            far = abs(position[k + way] - position[site])
+            gradient = (constrained[k + way] - constrained[k]) / (far - near)
         if far > half:
-            short_far = constrained[k] - post - slope * (far - half)
-            if short_far <= 0:
-                return float(min(near + (far - near) * short_near / (short_near - short_far), most))
-            near, short_near = far, short_far
-        k += way
-    return float(min(near + short_near / slope, most))
+            start = max(near, half)
+            short = constrained[k] + gradient * (start - near) - post - slope * (start - half)
+            if short <= 0:
+                return min(start, most)
+            if slope > gradient and start + short / (slope - gradient) <= far:
+                return float(min(start + short / (slope - gradient), most))
+        k, near = k + way, far
+    return most
 
 
 @_compiled

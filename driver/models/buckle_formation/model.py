@@ -1,12 +1,13 @@
 """One row is one laying and loading of the whole route."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from ....solvers.route.forces import SteelPipe
 from ....solvers.route.sites import KILOMETRE
 from ...errors import CaseError
 from ...results.findings import Cell, Chart, Section, Series, Table
@@ -110,6 +111,11 @@ class BuckleFormation(Model):
             found.append("Elements longer than 250 m place the buckles coarsely; shorten model.element_length.")
         if values["end_reaction"] and all(self.route.fixed_ends):
             found.append("end_reaction is not used, since both ends are fixed.")
+        if "hydrotest_pressure" in values and _peak_force(values, "hydrotest_") > _peak_force(values, ""):
+            found.append(
+                "The hydrotest compresses the line more than operation does, and spacings are those of operation. "
+                "Run it as the operating condition too."
+            )
         return found
 
     def formations(self, rows: Columns) -> Iterator["Formation"]:
@@ -163,3 +169,10 @@ class BuckleFormation(Model):
         ]
         note = "" if values["realisation"] else "The run shown has every input and critical force at its mean."
         return [Section("Route", note, [chart, *(table for table in tables if table.rows)])]
+
+
+def _peak_force(values: Mapping[str, float], prefix: str) -> float:
+    """What a condition adds to the constrained force at the inlet."""
+    sea = values["ambient_temperature"]
+    pipe = SteelPipe(*(values[field.name] for field in fields(SteelPipe)))
+    return float(pipe.constrained_force(values[f"{prefix}pressure"], values.get(f"{prefix}temperature", sea) - sea))

@@ -1,6 +1,7 @@
 """From rows of inputs to the solver's conditions: the loads along the route, and each site's draws."""
 
 import math
+from dataclasses import fields
 
 import numpy as np
 
@@ -102,5 +103,4 @@ def _critical_forces(
 
 
 def _pipe(rows: Columns) -> SteelPipe:
-    names = ("outer_diameter", "wall_thickness", "E", "nu", "thermal_expansion")
-    return SteelPipe(*(rows[name][:, None] for name in names))
+    return SteelPipe(*(rows[field.name][:, None] for field in fields(SteelPipe)))

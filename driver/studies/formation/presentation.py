@@ -35,7 +35,9 @@ def _headline(census: Census, tolerable: Tolerable | None) -> str:
     count, line = census.outputs["buckle_count"].moments(), census.of_kind("line")[0]
     formed = f"The route forms {count.mean:.3g} ± {1.96 * count.std / math.sqrt(count.samples):.2g} buckles on average."
     if not line.buckled:
-        formed = f"No buckle formed in {count.samples:,} simulations: its probability is below {line.probability[2]:.2g}."
+        formed = (
+            f"No buckle formed in {count.samples:,} simulations: its probability is below {line.probability[2]:.2g}."
+        )
     worst = tolerable.governing(census) if tolerable else max(census.reaches, key=lambda c: c.characteristic.value)
     found = worst.characteristic
     spacing = f"{found.value / 1e3:,.0f} m (95% interval {found.lower / 1e3:,.0f} to {found.upper / 1e3:,.0f} m)"
