@@ -107,6 +107,7 @@ def test_curves_and_sleepers_buckle_by_their_formulas_and_overlap_as_lognormals_
     assert sleeper["probability"]["estimate"] == counted(buckles, 10_000)
     assert summary["statistics"]["missed_count"]["mean"] / 2 == counted(1 - buckles, 20_000)
     assert [found["characteristic_spacing"]["probability"] for found in (curve, sleeper)] == [0.01, 0.1]
+    assert [found["verdict"] for found in (curve, sleeper)] == ["by kilometre", "acceptable"]
     # A lone buckle's spacing falls as friction rises, so its rank among all simulations gives the friction.
     log_std = math.sqrt(math.log1p((0.137 / 0.517) ** 2))
     friction = 0.517 * math.exp(log_std * stats.norm.ppf(0.1 / buckles) - log_std**2 / 2)
@@ -168,7 +169,7 @@ def test_a_sleeper_takes_its_force_from_another_study(shipped, python_case):
     file = source / "results" / "summary.json"
     record = json.loads(file.read_text())
     record["statistics"]["critical_force"]["skewness"] = -1
-    file.write_text(json.dumps(record | {"warnings": ["3 runs failed."]}))
+    file.write_text(json.dumps(record | {"warnings": ["3 runs failed."]}), encoding="utf-8-sig")
     assert all(doubt in check(route) for doubt in ("warns: 3 runs failed.", "skewness"))
     for damage, message in [
         ({"units": {}}, "must be in N"),

@@ -1,6 +1,7 @@
 """What a route takes from other cases' results: a force's distribution, and a tolerable spacing."""
 
 import html
+import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ from ...case.options import Options, choose
 from ...case.text import read_text
 from ...errors import CaseError, suggestion
 from ...probability.distributions import FAMILIES, Distribution
-from ...results.files import read_json
+from ...results.files import FORMAT
 
 RESULTS = "results"
 _SUMMARY = "summary.json"
@@ -88,7 +89,11 @@ def _open(directory: Path, name: str) -> _Result:
     places = [path] if path.is_file() and path.suffix != ".toml" else [folder / RESULTS / _SUMMARY, folder / _SUMMARY]
     if (file := next((place for place in places if place.is_file()), None)) is None:
         raise CaseError(f"{path} has no {_SUMMARY}; run that case first, or name the folder of its --out", RESULTS)
-    if not (summary := read_json(file)):
+    try:
+        summary = json.loads(read_text(file))
+    except ValueError:
+        summary = None
+    if not isinstance(summary, dict) or summary.get("format") != FORMAT:
         raise CaseError(f"{file} is damaged, or is no summary of this release; run its case again", RESULTS)
     warnings = summary.get("warnings")
     doubts = [f"comes from {name}, which warns: {text}" for text in (warnings if isinstance(warnings, list) else [])]

@@ -69,6 +69,11 @@ class Census:
     outputs: dict[str, Tally]
     counts: Counter[int]
 
+    @property
+    def judged(self) -> list[ReachCount]:
+        """An unplanned curve has no criterion of its own: its buckles are rogue ones in their kilometres."""
+        return self.of_kind("kilometre", "line", "planned")
+
     def of_kind(self, *kinds: str) -> list[ReachCount]:
         return [count for count in self.reaches if count.reach.kind in kinds]
 

@@ -38,7 +38,7 @@ def _headline(census: Census, tolerable: Tolerable | None) -> str:
         formed = (
             f"No buckle formed in {count.samples:,} simulations: its probability is below {line.probability[2]:.2g}."
         )
-    worst = tolerable.governing(census) if tolerable else max(census.reaches, key=lambda c: c.characteristic.value)
+    worst = tolerable.governing(census) if tolerable else max(census.judged, key=lambda c: c.characteristic.value)
     found = worst.characteristic
     spacing = f"{found.value / 1e3:,.0f} m (95% interval {found.lower / 1e3:,.0f} to {found.upper / 1e3:,.0f} m)"
     spacing += f" for {worst.reach.name}" * bool(found.upper)
@@ -134,7 +134,7 @@ def _features_section(
         _record(count, tolerable) | {"planned": count.reach.kind == "planned", "overlap": vars(found)}
         for count, found in pairs
     ]
-    note = "The rogue force is the least over one reference length of straight pipe."
+    note = "The rogue force is the least over one reference length of straight pipe, with one draw of friction."
     return Section("Curves and sleepers", note, items, {"features": records})
 
 

@@ -84,7 +84,6 @@ class FormationStudy(Study):
         if not line.buckled:
             campaign.warn(f"No buckle formed, so {line.probability[2]:.2g} is an upper bound; it is not zero.")
         zones, forces = self.model.route.zones, self._critical_forces(campaign)
-        # Sleepers of one table have one distribution, and need one curve.
         labelled = {zone.key.replace(".entry", ", entry"): force for zone, force in zip(zones, forces, strict=True)}
         overlaps = [overlap(forces[0], force) for force in forces[1:]]
         return present(census, self.model.outputs, self._tolerable, labelled, overlaps)
@@ -96,6 +95,7 @@ class FormationStudy(Study):
         rows = population.complete(population.sample(campaign.seed, 0, _FORCE_SAMPLES))
         if objections := self.model.objections(rows):
             rows = select(rows, ~np.any([found.rows for found in objections], axis=0))
+        # The sleepers of one table share a distribution.
         by_table = {zone.key: number for number, zone in enumerate(route.zones)}
         forces = {key: reference_forces(route, number, rows) for key, number in by_table.items()}
         return [forces[zone.key] for zone in route.zones]

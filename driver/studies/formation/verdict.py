@@ -22,6 +22,8 @@ class Tolerable:
 
     def judge(self, count: ReachCount) -> str:
         """Undecided while the limit lies within the sampling interval."""
+        if count.reach.kind == "unplanned":
+            return "by kilometre"
         if count.characteristic.upper <= self.limit(count):
             return ACCEPTABLE
         return NOT_ACCEPTABLE if count.characteristic.lower > self.limit(count) else UNDECIDED
@@ -29,4 +31,4 @@ class Tolerable:
     def governing(self, census: Census) -> ReachCount:
         """The reach with the worst verdict, and among those the highest usage."""
         order = [ACCEPTABLE, UNDECIDED, NOT_ACCEPTABLE]
-        return max(census.reaches, key=lambda count: (order.index(self.judge(count)), self.usage(count)))
+        return max(census.judged, key=lambda count: (order.index(self.judge(count)), self.usage(count)))
