@@ -39,7 +39,7 @@ class SteelPipe:
 
 def straight_force(pipe: SteelPipe, weight: Scalar, lateral_friction: Scalar) -> Scalar:
     stiffness = np.sqrt(pipe.axial_stiffness * pipe.bending_stiffness)
-    return 2.26 * np.asarray(np.sqrt(stiffness * weight * lateral_friction))
+    return np.asarray(2.26 * np.sqrt(stiffness * weight * lateral_friction))
 
 
 def curve_force(radius: float, weight: Scalar, lateral_friction: Scalar) -> Scalar:
@@ -47,4 +47,4 @@ def curve_force(radius: float, weight: Scalar, lateral_friction: Scalar) -> Scal
 
 
 def sleeper_force(pipe: SteelPipe, weight: Scalar, height: float) -> Scalar:
-    return 4 * np.asarray(np.sqrt(pipe.bending_stiffness * weight / height))
+    return np.asarray(4 * np.sqrt(pipe.bending_stiffness * weight / height))

@@ -1,6 +1,7 @@
 """From rows of inputs to the solver's conditions: the loads along the route, and each site's draws."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import fields
 
 import numpy as np
@@ -29,7 +30,7 @@ def conditions(route: Route, rows: Columns) -> list[Condition]:
     given = {name: values[:, None] for name, values in rows.items()}
     pipe, laid, ambient = _pipe(rows), -given["lay_tension"], given["ambient_temperature"]
 
-    def condition(state: int, path: list[Scalar], reaction: Scalar) -> Condition:
+    def condition(state: int, path: Sequence[Scalar], reaction: Scalar) -> Condition:
         first, last = (math.inf if fixed else reaction for fixed in route.fixed_ends)
         resistance = given["axial_friction"] * given[_WEIGHTS[state]]
         return Condition([laid, *path], critical[state], post, buckle_length, resistance, (first, last))
