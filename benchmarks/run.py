@@ -14,12 +14,14 @@ import fatigue
 import flowline
 import fracture
 import repair
+import route
 import toolbox
 from measuring import PeerMissingError
 
 BENCHMARKS = {**flowline.BENCHMARKS, **fracture.BENCHMARKS, **fatigue.BENCHMARKS, **toolbox.BENCHMARKS}
 BENCHMARKS |= correlation.BENCHMARKS
 BENCHMARKS |= repair.BENCHMARKS
+BENCHMARKS |= route.BENCHMARKS
 
 
 def main(names: list[str]) -> None:

@@ -16,6 +16,7 @@ MODELS = {
     "crack-growth": "crack_growth.model:CrackGrowth",
     "image-correlation": "image_correlation.model:ImageCorrelation",
     "repaired-pipe": "repaired_pipe.model:RepairedPipeModel",
+    "buckle-formation": "buckle_formation.model:BuckleFormation",
     "surrogate": "saved_surrogate:SavedSurrogate",
     "python": "python_function:PythonFunction",
 }
