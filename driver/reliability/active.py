@@ -97,9 +97,8 @@ def active_learning(
         mixture, lambda points: kriging.predict(points)[:, 0], precision / 10, Effort(20_000, 2_000_000), rng
     )
     lower, upper = (bound / belief.probability for bound in belief.bounds())
-    estimate = Estimate(
-        final.probability, final.lower * lower, min(final.upper * upper, 1.0), 0.0, final.design_point, history
-    )
+    lower, upper = min(final.lower * lower, final.probability), min(final.upper * upper, 1.0)
+    estimate = Estimate(final.probability, lower, upper, 0.0, final.design_point, history)
     if calm < _CALM_ROUNDS:
         return estimate.warning(f"Active learning had not settled after {len(y)} runs; raise study.max_runs.")
     return estimate

@@ -223,8 +223,9 @@ def test_dig_list(shipped, tmp_path):
     cracks = summary["cracks"]
     dates = [crack["reinspection"]["date"] for crack in cracks]
     assert (len(cracks), dates, summary["life"]) == (12, sorted(dates), cracks[0]["life"])
-    depths = [crack["posterior"]["crack_depth"]["median"] for crack in cracks]
-    assert stats.spearmanr(depths, range(12)).statistic < -0.7
+    # K rises with both depth and length.
+    areas = [math.prod(c["posterior"][size]["median"] for size in ("crack_depth", "crack_half_length")) for c in cracks]
+    assert stats.spearmanr(areas, range(12)).statistic < -0.7
     # A crack's result does not depend on which others are in the table.
     file = directory / "inspections.csv"
     file.write_text("".join(line for line in file.read_text().splitlines(True) if re.match("crack|C-05", line)))
