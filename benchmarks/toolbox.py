@@ -66,7 +66,8 @@ def kriging() -> Iterator[Figure]:
     yield Figure("Kriging on 200 points in 20 dimensions, training", ours, "s")
     yield Figure("against SMT's defaults", theirs / ours, "times faster", at_least=10)
     our_error = error(Recipe(["y"]).fit(named(x), {"y": y}).predict(named(new))["y"])
-    yield Figure("its RMS error; the target is SMT's", our_error, "% of std", at_most=float(f"{their_error:.3g}"))
+    ours, theirs = (float(f"{value:.3g}") for value in (our_error, their_error))
+    yield Figure("its RMS error; the target is SMT's, to three digits", ours, "% of std", at_most=theirs)
 
 
 def chaos() -> Iterator[Figure]:

@@ -17,6 +17,7 @@ THETA_BOUNDS = (1e-9, 1e2)
 # The nugget keeps the matrix invertible, and lets the fit pass smoothly by a kink in the response.
 _NUGGET_BOUNDS = (1e-10, 1e-1)
 _NO_EVIDENCE = 0.5
+_AKAIKE = 2.0
 
 
 @dataclass(frozen=True)
@@ -59,12 +60,17 @@ def most_likely(x: Array, y: Array, kernel: str, *, prune: bool = True) -> Hyper
     bounds = np.log([THETA_BOUNDS] * inputs + [_NUGGET_BOUNDS])
     starts = [np.log([total / inputs] * inputs + [1e-4]) for total in (0.03, 1.0)]
     options = {"maxiter": 150, "ftol": 1e-6}
-    searches = [
-        minimize(deviance, start, args=(x, y, kernel), jac=True, method="L-BFGS-B", bounds=bounds, options=options)
-        for start in starts
-    ]
-    best = min(searches, key=lambda search: search.fun)
-    logs, value = best.x, float(best.fun)
+
+    def search(start: Array, within: Array) -> tuple[Array, float]:
+        end = minimize(deviance, start, (x, y, kernel), "L-BFGS-B", jac=True, bounds=within, options=options)
+        return end.x, float(end.fun)
+
+    logs, value = min((search(start, bounds) for start in starts), key=lambda found: found[1])
+    # Runs have no noise, so interpolate them unless the nugget earns its place by Akaike's criterion.
+    exact = np.append(logs[:-1], bounds[-1, 0])
+    if prune and logs[-1] > exact[-1] + 1 and deviance(exact, x, y, kernel)[0] < value + 5 * _AKAIKE:
+        exact, without = search(exact, np.vstack([bounds[:-1], bounds[-1, [0, 0]]]))
+        logs, value = (exact, without) if without < value + _AKAIKE else (logs, value)
     # Drop the inputs that the data can do without; the strongest always stays.
     for k in np.argsort(logs[:-1])[:-1] if prune else ():
         trial = np.where(np.arange(inputs + 1) == k, -np.inf, logs)
