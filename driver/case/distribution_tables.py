@@ -3,7 +3,9 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -17,9 +19,13 @@ from .tables import read_table
 from .units import parse_quantity, parse_unit
 
 _BY_MOMENTS: list[tuple[str, ...]] = [("mean", "std"), ("mean", "cov")]
+# Each estimate's side of the median. Unless the case says otherwise, the outer two are the 5% and 95% points.
+_ESTIMATES = {"lower_estimate": -1, "best_estimate": 0, "upper_estimate": 1}
+_TAIL, _USUAL_TAIL = "estimate_tail", 0.05
+_MOST_MISFIT = 0.05
 _FORMS: dict[str, list[tuple[str, ...]]] = {
     "normal": _BY_MOMENTS,
-    "lognormal": [*_BY_MOMENTS, ("log_mean", "log_std"), ("median", "log_std")],
+    "lognormal": [*_BY_MOMENTS, ("log_mean", "log_std"), ("median", "log_std"), (*_ESTIMATES,), *combinations(_ESTIMATES, 2)],
     "gumbel": [*_BY_MOMENTS, ("location", "scale")],
     "gamma": [*_BY_MOMENTS, ("shape", "scale")],
     "weibull": [("shape", "scale"), *_BY_MOMENTS],
@@ -28,8 +34,8 @@ _FORMS: dict[str, list[tuple[str, ...]]] = {
     "exponential": [("mean",), ("scale",), ("rate",)],
 }
 _FITTED = ("data", "column")
-_PURE_NUMBERS = {"cov", "shape", "log_mean", "log_std"}
-_POSITIVE = {"std", "cov", "scale", "shape", "log_std", "median", "rate"}
+_PURE_NUMBERS = {"cov", "shape", "log_mean", "log_std", _TAIL}
+_POSITIVE = {*_ESTIMATES, "std", "cov", "scale", "shape", "log_std", "median", "rate"}
 _LEAST_DATA = 3
 
 
@@ -119,11 +125,13 @@ def _form(table: Mapping[str, Any]) -> tuple[str, ...]:
     known = dict.fromkeys(
         ["distribution", *(key for form in forms for key in form), "lower", "upper", "unit", "decimal"]
     )
+    known |= {_TAIL: None} if name == "lognormal" else {}
     for key in table:
         if key not in known:
             raise CaseError(f"unknown key for a {name} distribution; {suggestion(key, known)}", key)
     for form in forms:
         extras = {"unit", "decimal"} if form == _FITTED else {"unit"} if "log_mean" in form else set()
+        extras |= {_TAIL} if form[0] in _ESTIMATES else set()
         if set(form) <= table.keys() <= {"distribution", "lower", "upper", *form, *extras}:
             return form
     raise CaseError(f"a {name} distribution takes exactly one of: {'; '.join(' and '.join(form) for form in forms)}")
@@ -145,9 +153,36 @@ def _by_parameters(family: type[Family], form: tuple[str, ...], values: Mapping[
         if "cov" in form and mean == 0:
             raise CaseError("gives no scatter about a mean of zero; use `std`", "cov")
         return family.from_moments(mean, values.get("std", abs(mean) * values.get("cov", 1.0)))
+    if form[0] in _ESTIMATES:
+        return family(*_through_estimates({key: values[key] for key in form}, values.get(_TAIL, _USUAL_TAIL)))
     if "median" in form:
         return family(math.log(values["median"]), values["log_std"])
     return family(1 / values["rate"]) if "rate" in form else family(*(values[key] for key in form))
+
+
+def _through_estimates(estimates: Mapping[str, float], tail: float) -> tuple[float, float]:
+    """The mean and scatter of the logarithm: exactly through two estimates, and by least squares through three."""
+    if not 0 < tail < 0.5:
+        raise CaseError("must lie between 0 and 0.5: it is the probability beyond each outer estimate", _TAIL)
+    if (np.diff(list(estimates.values())) <= 0).any():
+        raise CaseError(f"the estimates must rise in the order {', '.join(estimates)}")
+    scores = [-NormalDist().inv_cdf(tail) * _ESTIMATES[key] for key in estimates]
+    log_std, log_mean = np.polyfit(scores, np.log(list(estimates.values())), 1)
+    return float(log_mean), float(log_std)
+
+
+def estimates_doubt(table: Mapping[str, Any]) -> str | None:
+    """A lognormal holds three estimates only if the best is the geometric mean of the other two."""
+    if not _ESTIMATES.keys() <= table.keys():
+        return None
+    lower, best, upper = (parse_quantity(table[key], None)[0] for key in _ESTIMATES)
+    misfit = (lower * best * upper) ** (1 / 3) / best - 1
+    if abs(misfit) <= _MOST_MISFIT:
+        return None
+    return (
+        f"has estimates that no lognormal holds: the fitted median is {misfit:+.0%} from the best estimate. "
+        "Give just the two that matter most, to have them met exactly."
+    )
 
 
 def _fitted(family: type[Family], table: Mapping[str, Any], spec: Input, directory: Path) -> tuple[Family, str]:

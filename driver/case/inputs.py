@@ -14,7 +14,7 @@ from ..models.base import Input, Model, as_rows
 from ..probability.distributions import FEW_DATA, Distribution, Family, Truncated
 from ..probability.population import Population
 from .characterised import Characterisation, read_characterised
-from .distribution_tables import read_distribution
+from .distribution_tables import estimates_doubt, read_distribution
 from .units import parse_quantity, with_unit
 
 # A distribution may put this much of its weight on impossible values; such samples are reported.
@@ -102,6 +102,8 @@ def doubts(inputs: Mapping[str, Any], population: Population) -> list[str]:
         family = distribution.parent if isinstance(distribution, Truncated) else distribution
         if isinstance(family, Family) and 0 < family.fitted_to < FEW_DATA:
             found.append(f"{name} is fitted to only {family.fitted_to} values, and no interval allows for that.")
+        if doubt := estimates_doubt(inputs[name]):
+            found.append(f"{name} {doubt}")
         if isinstance(cov := inputs[name].get("cov"), int | float) and cov > 1:
             found.append(f"{name} has cov = {cov}, which is {cov:.0%} of its mean; {cov}% is written {cov / 100:g}.")
     return found

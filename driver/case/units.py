@@ -37,9 +37,10 @@ _KINDS = {
     "degC": "a temperature",
     "s": "a time",
     "tonne": "a mass",
+    "tonne/mm^3": "a density",
     "": "a pure number",
 }
-_EXAMPLES = {"N": "kN", "N*mm": "kN*m", "rad": "deg"}
+_EXAMPLES = {"N": "kN", "N*mm": "kN*m", "rad": "deg", "tonne/mm^3": "kg/m^3"}
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ MODELS = {
     "surface-crack": "fracture.surface_crack:SurfaceCrackModel",
     "influence-coefficients": "fracture.influence:InfluenceCoefficients",
     "crack-growth": "crack_growth.model:CrackGrowth",
+    "lateral-buckling": "lateral_buckling.model:LateralBuckling",
     "image-correlation": "image_correlation.model:ImageCorrelation",
     "surrogate": "saved_surrogate:SavedSurrogate",
     "python": "python_function:PythonFunction",

@@ -8,12 +8,9 @@ from ..probability.population import Population
 from ..results.findings import Cell, Section, Table
 from .base import Study
 from .failure_rate.assessment import Assessor
-from .sensitivity import Sensitivity
+from .significance import significance
 from .training.evidence import training_section
 from .training.trainer import Trained
-
-# Enough to rank the correlations; the Sobol indices do not rest on these.
-_SAMPLES = 200
 
 
 def size_evidence(
@@ -21,16 +18,9 @@ def size_evidence(
 ) -> list[Section]:
     """`population` and `assessor` are those of the size found."""
     sections: list[Section] = []
-    warnings: list[str] = []
     if sensitivity:
-        table = {"kind": "sensitivity", "outputs": assessor.deciding, "samples": _SAMPLES}
-        with campaign.aside(population) as warnings:
-            found = Sensitivity.read(table, study.model, population, study.surrogate, study.directory).run(campaign)
-        sections.append(
-            replace(found.sections[0], note=f"At the size found, {found.headline} {found.sections[0].note}")
-        )
-    for warning in warnings:
-        campaign.warn(f"In the sensitivity study: {warning}")
+        section = significance(study, campaign, population, assessor.deciding)
+        sections.append(replace(section, note=f"At the size found, {section.note}"))
     # The same seed and stored runs give the same surrogate again; its warnings have been passed on already.
     with campaign.aside(population):
         trained, records = assessor.train(campaign), campaign.records

@@ -7,6 +7,7 @@ from pydantic import Field
 from ...execution.campaign import Campaign
 from ...results.findings import Findings
 from ..base import Study
+from ..significance import significance
 from ..training.evidence import training_section
 from .assessment import Assessor, MethodOptions
 from .probability import failure_section, headline
@@ -20,6 +21,7 @@ class FailureRateOptions(MethodOptions):
         None, description="The probabilities at which each output's exceeded value is wanted."
     )
     outputs: list[str] | None = Field(None, description="Outputs besides those in `failure`; all if left out.")
+    sensitivity: bool = Field(False, description="Also give the Sobol indices of the outputs.")
 
 
 class FailureRate(Study):
@@ -53,6 +55,8 @@ class FailureRate(Study):
                 campaign.warn(
                     f"The {found.method} method takes no sample of the population, so there are no statistics."
                 )
+        if self.options.sensitivity:
+            sections.append(significance(self, campaign, self.population, assessor.outputs))
         if found.trained:
             sections.append(training_section(found.trained, self.model, assessor.deciding))
         return Findings(headline(found, self.options.failure), sections)

@@ -1,0 +1,1 @@
+"""The lateral buckle of a hot flowline between two virtual anchors."""

@@ -1,0 +1,188 @@
+"""The inputs of a lateral buckle, what they must satisfy together, and the solver's objects that they describe."""
+
+from collections.abc import Iterator, Mapping
+from typing import Literal
+
+from pydantic import Field
+
+from ....solvers.buckling import Friction, Line, Pipe, Seabed, Service, Sleeper, Steel
+from ....solvers.buckling.limit_states import LocalBuckling
+from ....solvers.buckling.pipe import DERATING, PROOF_STRAIN
+from ..base import Input, ModelOptions
+
+_DENSITY = "tonne/mm^3"
+
+
+class BucklingOptions(ModelOptions):
+    extent: Literal["full", "half"] = Field("full", description="A half model allows only symmetric buckles.")
+    steel: Literal["plastic", "elastic"] = Field("plastic", description="Whether the steel can yield.")
+    derating: Literal["carbon-manganese", "duplex", "none"] = Field(
+        "carbon-manganese", description="How the strengths fall with temperature."
+    )
+    safety_class: Literal["low", "medium", "high"] = Field("medium", description="For the local-buckling check.")
+
+
+def _optional(unit: str, description: str, *, below: float = float("inf")) -> Input:
+    return Input(unit, description, required=False, above=0, below=below)
+
+
+INPUTS = {
+    "outer_diameter": Input("mm", "the outside diameter of the steel", above=0),
+    "wall_thickness": Input("mm", "the steel's thickness", above=0),
+    "liner_thickness": Input("mm", "the liner's thickness", 0.0),
+    "liner_density": _optional(_DENSITY, "the liner's density"),
+    "coating_thickness": Input("mm", "the coating's thickness", 0.0),
+    "coating_density": _optional(_DENSITY, "the coating's density"),
+    "steel_density": Input(_DENSITY, "the steel's density", 7.85e-9, above=0),
+    "E": Input("MPa", "Young's modulus", 207e3, above=0),
+    "nu": Input("", "Poisson's ratio", 0.3, above=-1, below=0.5),
+    "thermal_expansion": Input("K^-1", "the coefficient of thermal expansion", 1.17e-5, above=0, below=1e-3),
+    "yield_strength": Input("MPa", "the yield strength at room temperature", above=0),
+    "tensile_strength": Input("MPa", "the tensile strength at room temperature", above=0),
+    "uniform_elongation": Input("", "the strain at the tensile strength", 0.1, above=2 * PROOF_STRAIN, below=1),
+    "water_depth": Input("mm", "the depth of the seabed"),
+    "water_density": Input(_DENSITY, "the density of the sea", 1.025e-9, above=0),
+    "ambient_temperature": Input("degC", "the temperature of the sea", above=-273.15),
+    "lay_tension": Input("N", "the effective tension left by laying", 0.0),
+    "test_pressure": _optional("MPa", "the test pressure, at the seabed"),
+    "contents_density": Input(_DENSITY, "the density of the product"),
+    "pressure": Input("MPa", "the internal pressure in operation, at the seabed"),
+    "temperature": Input("degC", "the temperature in operation", above=-273.15),
+    "shutdown_pressure": Input("MPa", "the least internal pressure sustained, at the seabed", required=False),
+    "restarts": Input("", "the number of shutdowns and restarts", 1.0, above=0, below=101, integer=True),
+    "spacing": Input("mm", "the distance between the virtual anchors", above=0),
+    "out_of_straightness": Input("mm", "the height of the lateral imperfection", above=0),
+    "imperfection_length": Input("mm", "the whole length of the lateral imperfection", above=0),
+    "asymmetry": Input("", "the antisymmetric share of the imperfection", 0.05, above=-1, below=1),
+    "axial_friction": Input("", "the seabed's residual axial friction coefficient", above=0),
+    "axial_breakout_friction": _optional("", "its peak, if it has one"),
+    "axial_breakout_distance": Input("mm", "the slip at which axial friction is mobilised", 5.0, above=0),
+    "axial_residual_distance": Input("mm", "the slip at which it is residual", 100.0, above=0),
+    "lateral_breakout_friction": Input("", "the seabed's lateral friction coefficient at breakout", above=0),
+    "lateral_residual_friction": Input("", "the same at large displacement", above=0),
+    "lateral_breakout_distance": Input("mm", "the displacement at breakout", 30.0, above=0),
+    "lateral_residual_distance": Input("mm", "the displacement at which friction is residual", 1000.0, above=0),
+    "seabed_stiffness": Input("MPa", "the reaction per length of pipe, per penetration", 0.1, above=0),
+    "sleeper_height": Input("mm", "the height of the sleeper's top above the seabed; 0 for none", 0.0),
+    "sleeper_friction": _optional("", "the friction coefficient on the sleeper"),
+    "sleeper_settlement": Input("mm", "how far the sleeper has sunk", 0.0),
+    "material_factor": Input("", "alpha_U, on the strengths in the checks", 0.96, above=0, below=1.001),
+    "yield_ratio": Input("", "alpha_h, the highest ratio of yield to tensile strength", 0.93, above=0, below=1.001),
+    "condition_factor": Input("", "gamma_C, on the strain in the local-buckling check", 1.0, above=0),
+    "corrosion_allowance": Input("mm", "the wall left out of the local-buckling check", 0.0),
+    "collapse_pressure": _optional("MPa", "the external overpressure at which the straight pipe collapses"),
+    "fracture_strain": Input("", "the tensile strain that calls for a fracture assessment", 0.004, above=0, below=0.2),
+    "uniform_strain_limit": _optional("", "the allowed equivalent strain", below=0.2),
+    "wrinkling_strain": _optional("", "the allowed compressive strain of the liner", below=0.2),
+    "bauschinger_factor": _optional("", "the share of the elastic range that cycles may use", below=1.001),
+    "element_size": Input("mm", "the elements' length at the buckle", required=False, above=10, setting=True),
+    "step_scale": Input("", "a factor on every load step", 1.0, above=0.02, below=2.001, setting=True),
+}
+_NOT_NEGATIVE = (
+    *("liner_thickness", "coating_thickness", "water_depth", "lay_tension", "contents_density", "pressure"),
+    *("shutdown_pressure", "sleeper_height", "sleeper_settlement", "corrosion_allowance"),
+)
+_NEEDS = {
+    "liner_thickness": "liner_density",
+    "coating_thickness": "coating_density",
+    "sleeper_height": "sleeper_friction",
+}
+
+
+def line_from(values: Mapping[str, float], options: BucklingOptions) -> Line:
+    steel = Steel(
+        values["E"],
+        values["nu"],
+        values["thermal_expansion"],
+        values["yield_strength"],
+        values["tensile_strength"],
+        values["uniform_elongation"],
+        density=values["steel_density"],
+        derating=options.derating,
+        plastic=options.steel == "plastic",
+    )
+    layers = (values.get(f"{layer}_{key}", 0.0) for layer in ("liner", "coating") for key in ("thickness", "density"))
+
+    def friction(way: str, residual: float) -> Friction:
+        breakout = values.get(f"{way}_breakout_friction", residual)
+        return Friction(breakout, residual, values[f"{way}_breakout_distance"], values[f"{way}_residual_distance"])
+
+    axial, lateral = friction("axial", values["axial_friction"]), friction("lateral", values["lateral_residual_friction"])
+    sleeper = Sleeper(values["sleeper_height"], values.get("sleeper_friction", 0.0), values["sleeper_settlement"])
+    return Line(
+        Pipe(values["outer_diameter"], values["wall_thickness"], steel, *layers),
+        Seabed(axial, lateral, values["seabed_stiffness"]),
+        values["spacing"],
+        values["out_of_straightness"],
+        values["imperfection_length"],
+        sleeper if sleeper.height else None,
+        values["asymmetry"],
+        half=options.extent == "half",
+    )
+
+
+def service_from(values: Mapping[str, float]) -> Service:
+    names = ("water_depth", "water_density", "ambient_temperature", "lay_tension", "contents_density", "pressure")
+    return Service(
+        **{name: values[name] for name in names},
+        temperature=values["temperature"],
+        test_pressure=values.get("test_pressure"),
+        shutdown_pressure=values.get("shutdown_pressure"),
+        restarts=round(values["restarts"]),
+    )
+
+
+def local_buckling_from(values: Mapping[str, float], options: BucklingOptions) -> LocalBuckling:
+    names = ("material_factor", "yield_ratio", "condition_factor", "corrosion_allowance", "collapse_pressure")
+    return LocalBuckling(options.safety_class, **{name: values[name] for name in names if name in values})
+
+
+def faults(values: Mapping[str, float], options: BucklingOptions) -> Iterator[tuple[str, str]]:
+    """The key and the message of each rule that one row breaks. Later rules take the earlier ones as kept."""
+    for name in _NOT_NEGATIVE:
+        if values.get(name, 0.0) < 0:
+            yield name, "must not be negative"
+    for name, needed in _NEEDS.items():
+        if values[name] and needed not in values:
+            yield needed, f"is missing; add it, since {name} is given"
+    if 2 * (values["wall_thickness"] + values["liner_thickness"]) >= values["outer_diameter"]:
+        yield "wall_thickness", "leaves no bore, with the liner; check outer_diameter"
+    if values["corrosion_allowance"] >= values["wall_thickness"]:
+        yield "corrosion_allowance", "must be less than wall_thickness"
+    if values["sleeper_settlement"] and values["sleeper_settlement"] >= values["sleeper_height"]:
+        yield "sleeper_settlement", "must be less than sleeper_height"
+    if values["imperfection_length"] >= values["spacing"]:
+        yield "imperfection_length", "must be less than spacing"
+    if values["out_of_straightness"] > values["imperfection_length"] / 2:
+        yield "out_of_straightness", "must be less than half of imperfection_length; check their units"
+    for way in ("axial", "lateral"):
+        peaked = f"{way}_breakout_friction" in values
+        if peaked and values[f"{way}_residual_distance"] <= values[f"{way}_breakout_distance"]:
+            yield f"{way}_residual_distance", f"must be greater than {way}_breakout_distance"
+    yield from _service_faults(line_from(values, options).pipe, service_from(values), "collapse_pressure" in values)
+
+
+def _service_faults(pipe: Pipe, service: Service, collapse_given: bool) -> Iterator[tuple[str, str]]:
+    steel, sea = pipe.steel, service.external_pressure
+    strength = steel.strengths(service.temperature)[0]
+    if steel.tensile_strength < steel.yield_strength:
+        yield "tensile_strength", "must be at least yield_strength"
+    if steel.plastic and not 0 < strength < PROOF_STRAIN * steel.E:
+        yield "yield_strength", f"must, once de-rated, lie between 0 and {PROOF_STRAIN:.1%} of E; check both"
+    if service.temperature > (hottest := DERATING[steel.derating][0][-1]):
+        yield "temperature", f'is beyond the de-rating curve ({hottest:g} degC); de-rate by hand, with derating = "none"'
+    if service.temperature < service.ambient_temperature:
+        yield "temperature", "must be at least ambient_temperature"
+    if pipe.submerged_weight(0.0, service.water_density) <= 0:
+        yield "wall_thickness", "gives an empty pipe that floats; check the thicknesses and densities"
+    if service.idle_pressure > service.pressure:
+        yield "shutdown_pressure", "must be at most pressure"
+    if service.test_pressure is not None and service.test_pressure < sea:
+        yield "test_pressure", "is below the sea's own pressure; give the pressure at the seabed, with the water's head"
+    if service.idle_pressure < sea and not collapse_given:
+        yield "collapse_pressure", "is missing; add it, since the sea's pressure exceeds the contents' at shutdown"
+    for stage in service.stages() if steel.plastic else []:
+        condition = stage.condition
+        stress = pipe.pressure_stress(condition.pressure - sea, pipe.inner_diameter / 2)
+        if stress >= steel.strengths(condition.temperature)[0]:
+            yield "wall_thickness", f"yields under pressure alone in the stage '{stage.name}'; check the pressures"

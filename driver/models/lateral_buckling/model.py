@@ -1,0 +1,167 @@
+"""One lateral buckle by finite elements, from laying to restart, with its unity checks."""
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from pathlib import Path
+from typing import ClassVar
+
+import numpy as np
+
+from ....solvers import buckling
+from ....solvers.buckling.limit_states import MOST_SLENDERNESS, elastic_range, stress_range
+from ....solvers.buckling.response import Response
+from ....solvers.buckling.stages import LAY, OPERATION
+from ...errors import CaseError
+from ...results.fields import Fields
+from ...results.findings import Section
+from ..base import CAUTION, Columns, Conflict, Model, Output, as_columns, as_rows, row_count
+from .inputs import INPUTS, BucklingOptions, faults, line_from, local_buckling_from, service_from
+from .presentation import buckle_fields, buckle_sections
+
+_MOST_STRAIN = 0.02
+_MOST_DISSIPATION = 0.05
+# Elements longer than this many diameters miss the peak of a plastic strain.
+_COARSE = 6
+_OUTPUTS = {
+    "critical_force": Output("N", "effective compression at which the line first buckles"),
+    "post_buckle_force": Output("N", "effective compression in the buckle, in first operation"),
+    "anchor_force": Output("N", "effective compression at the anchors, in first operation"),
+    "lateral_displacement": Output("mm", "greatest sideways movement"),
+    "feed_in": Output("mm", "length that slides into the buckle from both sides, in first operation"),
+    "bending_moment": Output("N*mm", "greatest resultant moment"),
+    "tensile_strain": Output("", "greatest mechanical axial strain in tension"),
+    "compressive_strain": Output("", "greatest mechanical axial strain in compression"),
+    "equivalent_strain": Output("", "greatest von Mises strain, elastic and accumulated plastic"),
+    "stress_range": Output("MPa", "greatest range of axial stress over shutdown and restart"),
+    "free_span": Output("mm", "from the sleeper to touchdown, as laid", on_request=True),
+    "stabilisation_energy": Output("N*mm", "energy that dashpots took in snaps", on_request=True),
+}
+# Each check, and the input without which it is not made.
+_CHECKS = {
+    "local_buckling_check": ("displacement-controlled local buckling, DNV-OS-F101 (2007)", None),
+    "fracture_check": ("tensile strain over fracture_strain", None),
+    "uniform_strain_check": ("equivalent strain over uniform_strain_limit", "uniform_strain_limit"),
+    "cyclic_plasticity_check": ("stress range over the elastic range", "bauschinger_factor"),
+    "wrinkling_check": ("compressive strain at the bore over wrinkling_strain", "wrinkling_strain"),
+}
+
+
+class LateralBuckling(Model):
+    options_class = BucklingOptions
+    version = 1
+    options: BucklingOptions
+    seconds_per_run = 0.5
+    cautions: ClassVar[Mapping[str, str]] = {
+        "no peak": "The force never peaked: the line did not buckle, or it bent gradually. critical_force is only the "
+        "greatest force reached.",
+        "snap": f"The line snapped, and dashpots took over {_MOST_DISSIPATION:.0%} as much energy as its bends hold. "
+        "Inertia, which could carry it further, is not modelled.",
+        "anchors": "The buckle or a free span reaches the anchors, whose clamps then shape it; lengthen spacing.",
+        "strain": f"The strain exceeds {_MOST_STRAIN:.0%}. The section is taken to stay round, which it will not.",
+        "slender": f"D/t exceeds {MOST_SLENDERNESS}, beyond the range of the local-buckling formula.",
+    }
+
+    def __init__(self, options: BucklingOptions, given: Sequence[str], directory: Path) -> None:
+        super().__init__(options, given, directory)
+        if options.extent == "half" and "asymmetry" in given:
+            raise CaseError('is "half", which has no asymmetry; remove one of the two', "extent")
+        self.inputs = INPUTS
+        checks = {name: Output("", text) for name, (text, limit) in _CHECKS.items() if limit in (None, *given)}
+        self.outputs = _OUTPUTS | checks | {"unity_check": Output("", "the greatest of the checks made")}
+
+    def conflicts(self, rows: Columns) -> list[Conflict]:
+        broken: dict[tuple[str, str], list[int]] = {}
+        for k, values in enumerate(as_rows(rows)):
+            if fault := next(faults(values, self.options), None):
+                broken.setdefault(fault, []).append(k)
+        return [Conflict(*fault, np.isin(np.arange(row_count(rows)), marked)) for fault, marked in broken.items()]
+
+    def doubts(self, values: Mapping[str, float]) -> list[str]:
+        found = []
+        if values.get("element_size", 0.0) > _COARSE * values["outer_diameter"]:
+            found.append(f"element_size is over {_COARSE} diameters, so the peak strain may be missed.")
+        if "sleeper_friction" in values and not values["sleeper_height"]:
+            found.append("There is no sleeper, so sleeper_friction does nothing; give sleeper_height.")
+        if values["liner_thickness"] and "wrinkling_strain" not in values:
+            found.append("The liner is not checked for wrinkling; give wrinkling_strain.")
+        return found
+
+    def evaluate(self, rows: Columns) -> Columns:
+        return as_columns([self._one(values) for values in as_rows(rows)])
+
+    def answer(self, values: Mapping[str, float], outputs: Mapping[str, float]) -> str:
+        governing = max((name for name in _CHECKS if name in outputs), key=lambda name: outputs[name])
+        stage, force = self._solve(values).buckling_stage, f"{outputs['critical_force'] / 1e3:,.0f} kN"
+        event = f"buckles at {force}, in the stage '{stage}'," if stage else f"reaches {force} with no peak of force,"
+        return (
+            f"The line {event} and moves {outputs['lateral_displacement'] / 1e3:.2f} m sideways. "
+            f"The greatest unity check is {governing}, at {outputs[governing]:.2f}."
+        )
+
+    def describe(self, values: Mapping[str, float]) -> list[Section]:
+        skipped = [f"{name} needs {limit}" for name, (_, limit) in _CHECKS.items() if name not in self.outputs]
+        return buckle_sections(self._solve(values), line_from(values, self.options), service_from(values), skipped)
+
+    def fields(self, values: Mapping[str, float]) -> Fields:
+        return buckle_fields(self._solve(values), values["outer_diameter"] / 2)
+
+    def _solve(self, values: Mapping[str, float]) -> Response:
+        line, service = line_from(values, self.options), service_from(values)
+        return _solved(line, service, values.get("element_size"), values["step_scale"])
+
+    def _one(self, values: Mapping[str, float]) -> dict[str, float]:
+        response, radius = self._solve(values), values["outer_diameter"] / 2
+        profiles, operation = response.profiles.values(), response.profiles[OPERATION]
+        found = {
+            "critical_force": response.critical_force,
+            "post_buckle_force": operation.force[len(operation.force) // 2],
+            "anchor_force": operation.force[[0, -1]].max(),
+            "lateral_displacement": response.path.sway.max(),
+            "feed_in": response.feed_in(OPERATION),
+            "bending_moment": max(each.moment.max() for each in profiles),
+            "tensile_strain": max(each.tensile_strain(radius).max() for each in profiles),
+            "compressive_strain": max(each.compressive_strain(radius).max() for each in profiles),
+            "equivalent_strain": max(each.equivalent_strain for each in profiles),
+            "stress_range": stress_range(response),
+            "free_span": response.profiles[LAY].free_span,
+            "stabilisation_energy": response.stabilisation_energy,
+        }
+        checks = self._checks(values, found, response)
+        near_anchors = np.abs(response.rest[:, 0]) > 0.45 * values["spacing"]
+        wall = values["wall_thickness"] - values["corrosion_allowance"]
+        flags = {
+            "no peak": response.buckling_stage is None,
+            "snap": response.stabilisation_energy > _MOST_DISSIPATION * response.bending_energy,
+            "anchors": max(np.abs(each.displacement[near_anchors, 1]).max() for each in profiles) > radius / 10
+            or max(each.free_span for each in profiles) > 0.45 * values["spacing"],
+            "strain": max(found["tensile_strain"], found["compressive_strain"]) > _MOST_STRAIN,
+            "slender": 2 * radius / wall > MOST_SLENDERNESS,
+        }
+        found |= checks | {"unity_check": max(checks.values())}
+        found |= {f"unity_check/{name}": value for name, value in checks.items()}
+        return found | {CAUTION + name: float(raised) for name, raised in flags.items()}
+
+    def _checks(self, values: Mapping[str, float], found: Mapping[str, float], response: Response) -> dict[str, float]:
+        pipe, service = line_from(values, self.options).pipe, service_from(values)
+        overpressure = service.idle_pressure - service.external_pressure
+        local = local_buckling_from(values, self.options)
+        checks = {
+            "local_buckling_check": local.check(pipe, found["compressive_strain"], overpressure, service.temperature),
+            "fracture_check": found["tensile_strain"] / values["fracture_strain"],
+        }
+        if "uniform_strain_limit" in values:
+            checks["uniform_strain_check"] = found["equivalent_strain"] / values["uniform_strain_limit"]
+        if "bauschinger_factor" in values:
+            strength = values["material_factor"] * pipe.steel.strengths(service.temperature)[0]
+            allowed = elastic_range(pipe, service, strength, values["bauschinger_factor"])
+            checks["cyclic_plasticity_check"] = found["stress_range"] / allowed
+        if "wrinkling_strain" in values:
+            at_bore = max(each.compressive_strain(pipe.inner_diameter / 2).max() for each in response.profiles.values())
+            checks["wrinkling_check"] = at_bore / values["wrinkling_strain"]
+        return checks
+
+
+# The outputs, the report and the fields of a run share one solution.
+@lru_cache(maxsize=1)
+def _solved(line: buckling.Line, service: buckling.Service, element_size: float | None, step_scale: float) -> Response:
+    return buckling.solve_buckle(line, service, element_size, step_scale)

@@ -1,0 +1,22 @@
+"""The inputs that matter, as one section of another study."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..execution.campaign import Campaign
+from ..probability.population import Population
+from ..results.findings import Section
+from .base import Study
+from .sensitivity import Sensitivity
+
+# Enough to rank the correlations; the Sobol indices do not rest on these.
+_SAMPLES = 200
+
+
+def significance(study: Study, campaign: Campaign, population: Population, outputs: Sequence[str]) -> Section:
+    table = {"kind": "sensitivity", "outputs": list(outputs), "samples": _SAMPLES}
+    with campaign.aside(population) as warnings:
+        found = Sensitivity.read(table, study.model, population, study.surrogate, study.directory).run(campaign)
+    for warning in warnings:
+        campaign.warn(f"In the sensitivity study: {warning}")
+    return replace(found.sections[0], note=f"{found.headline} {found.sections[0].note}")

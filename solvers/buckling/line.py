@@ -1,0 +1,72 @@
+"""The line between two virtual anchors, and what it rests on. x runs along it from the buckle, y sideways, z up."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from .pipe import Pipe
+
+
+@dataclass(frozen=True)
+class Friction:
+    """A coefficient that rises in proportion to `breakout`, and then moves linearly to `residual`.
+
+    The distances are the displacements at which each is reached.
+    """
+
+    breakout: float
+    residual: float
+    breakout_distance: float
+    residual_distance: float
+
+
+@dataclass(frozen=True)
+class Seabed:
+    """Flat. `stiffness` is the reaction per length of pipe, per depth of penetration."""
+
+    axial: Friction
+    lateral: Friction
+    stiffness: float
+
+
+@dataclass(frozen=True)
+class Sleeper:
+    """Rigid, across the line at x = 0. Its top stands `height` less `settlement` above the seabed."""
+
+    height: float
+    friction: float
+    settlement: float = 0.0
+
+
+@dataclass(frozen=True)
+class Line:
+    """The pipe is laid free of stress to y = out_of_straightness cos^2(t) (1 + asymmetry sin(t)), for |t| < pi / 2.
+
+    Here t = pi x / imperfection_length. A `half` model is mirrored at x = 0, and has no asymmetry.
+    """
+
+    pipe: Pipe
+    seabed: Seabed
+    spacing: float
+    out_of_straightness: float
+    imperfection_length: float
+    sleeper: Sleeper | None = None
+    asymmetry: float = 0.05
+    half: bool = False
+
+    def nodes(self, smallest: float, doubling: float) -> Array:
+        """(nodes, 5) x, y, z, heading and pitch. Elements grow from `smallest` by as much again in each `doubling`."""
+        growth = math.log1p(self.spacing / 2 / doubling)
+        count = max(math.ceil(growth * doubling / smallest), 8)
+        x = doubling * np.expm1(np.linspace(0, growth, count + 1))
+        x = x if self.half else np.concatenate([-x[:0:-1], x])
+        turn = np.clip(np.pi * x / self.imperfection_length, -np.pi / 2, np.pi / 2)
+        sin, cos, skew = np.sin(turn), np.cos(turn), 0.0 if self.half else self.asymmetry
+        slope = (skew * cos**3 - 2 * sin * cos * (1 + skew * sin)) * np.pi / self.imperfection_length
+        nodes = np.zeros((len(x), 5))
+        nodes[:, 0] = x
+        nodes[:, 1] = self.out_of_straightness * cos**2 * (1 + skew * sin)
+        nodes[:, 3] = np.arctan(self.out_of_straightness * slope)
+        return nodes

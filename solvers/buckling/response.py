@@ -1,0 +1,88 @@
+"""What a line did over its life. Forces are effective, and positive in compression."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from .stages import Stage
+
+# The force must fall by this share of its peak, under rising load, to count as a buckle.
+_FALL = 0.005
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The whole line at the end of a stage, node by node.
+
+    `displacement` is (nodes, 3), from the rest shape. `strain` is the mechanical strain of the axis: the total less
+    the thermal. `stress` is the true axial stress at (sections, points) round the outside of the steel.
+    """
+
+    stage: Stage
+    displacement: Array
+    force: Array
+    moment: Array
+    strain: Array
+    curvature: Array
+    stress: Array
+    equivalent_strain: float
+    free_span: float
+
+    def tensile_strain(self, radius: float) -> Array:
+        return self.strain + radius * self.curvature
+
+    def compressive_strain(self, radius: float) -> Array:
+        return radius * self.curvature - self.strain
+
+    @property
+    def sway(self) -> float:
+        return float(np.abs(self.displacement[:, 1]).max())
+
+
+@dataclass(frozen=True)
+class Path:
+    """Step by step: the stage's number, whether it adds compression, the force at x = 0 and the greatest sway."""
+
+    stage: Array
+    loading: Array
+    force: Array
+    sway: Array
+
+    def buckling_step(self) -> int | None:
+        """The step of the first peak of force from which the line sways away, under rising load."""
+        peak = 0
+        for k in range(1, len(self.force)):
+            if not self.loading[k] or self.force[k] >= self.force[peak]:
+                peak = k
+            elif 0 < _FALL * self.force[peak] < self.force[peak] - self.force[k] and self.sway[k] > self.sway[peak]:
+                return peak
+        return None
+
+
+@dataclass(frozen=True)
+class Response:
+    """`rest` is the (nodes, 3) shape free of stress. `bending_energy` is the greatest elastic one, for scale."""
+
+    rest: Array
+    profiles: dict[str, Profile]
+    path: Path
+    stabilisation_energy: float
+    bending_energy: float
+
+    @property
+    def critical_force(self) -> float:
+        """With no buckle, the greatest force reached."""
+        step = self.path.buckling_step()
+        return float(self.path.force.max() if step is None else self.path.force[step])
+
+    @property
+    def buckling_stage(self) -> str | None:
+        step = self.path.buckling_step()
+        return None if step is None else list(self.profiles)[int(self.path.stage[step + 1])]
+
+    def feed_in(self, stage: str) -> float:
+        """The length that has slid towards the buckle from both sides since laying."""
+        slide = self.profiles[stage].displacement[:, 0] - next(iter(self.profiles.values())).displacement[:, 0]
+        x = self.rest[:, 0]
+        return float(slide[x < 0].max() - slide[x > 0].min())
