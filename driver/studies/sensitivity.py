@@ -64,11 +64,12 @@ class Sensitivity(Study):
             + f", and {indices} the Sobol indices" * self._independent
         )
 
-    def run(self, campaign: Campaign) -> Findings:
+    def run(self, campaign: Campaign, trained: Trained | None = None) -> Findings:
+        """A surrogate that is `trained` already stands in for the model throughout."""
         rows = self.population.complete(
             population_design(self.population, self._samples, np.random.default_rng([campaign.seed, 4]))
         )
-        columns = Evaluator(campaign).at(rows, self._outputs)
+        columns = Evaluator(campaign, trained.surrogate if trained else None).at(rows, self._outputs)
         campaign.heed(columns, self._samples, "samples")
         table = np.column_stack([columns[name] for name in self._names + self._outputs])
         table = table[np.isfinite(table).all(axis=1)]
@@ -99,7 +100,8 @@ class Sensitivity(Study):
             "rank correlation, squared,",
         )
         if self._independent:
-            trained = train_surrogate(campaign, self._plan, self._outputs) if self._plan else None
+            if self._plan and not trained:
+                trained = train_surrogate(campaign, self._plan, self._outputs)
             totals, section = self._sobol_section(campaign, trained, summary, importance)
             sections = [
                 section,

@@ -3,11 +3,11 @@
 import numpy as np
 
 from ..arrays import Array
-from .beam import SECTIONS
+from .beam import SECTIONS, Beam
 from .contact import Contact
 from .line import Friction, Line
 from .response import Path, Profile, Response
-from .stages import LAY, Service, Stage
+from .stages import LAY, OPERATION, Service, Stage
 from .stepping import Control, ConvergenceError, follow
 from .structure import Loads, State, Structure
 
@@ -25,7 +25,7 @@ def solve_buckle(line: Line, service: Service, element_size: float | None = None
         start, loads = loads, model.loads(stage)
         try:
             for step in follow(structure, start, loads, model.control):
-                rising = loads.free_strain > start.free_strain
+                rising = loads.free_strain > start.free_strain and OPERATION not in profiles
                 path.append((number, rising, model.force(step.state), model.sway(step.state)))
                 dissipated += step.dissipated
         except ConvergenceError as error:
@@ -54,15 +54,14 @@ class _Model:
         rest = line.nodes(min(element_size, line.imperfection_length / 8), 3 * reach)
         self._sunk = rest[:, 2] = -self._empty / seabed.stiffness
         self._centre = 0 if line.half else len(rest) // 2
-        contacts: list[Contact] = []
-        self.structure = Structure(pipe, rest, contacts, 5e-5 * weight * reach, service.temperature)
-        length = self.structure.beam.tributary
-        bearing = (seabed.stiffness * length, self._empty * length)
-        contacts.append(Contact(np.arange(len(rest)), *bearing, seabed.axial, seabed.lateral))
+        beam = Beam(rest, longest_arch=0.7 * reach)
+        bearing = (seabed.stiffness * beam.tributary, self._empty * beam.tributary)
+        contacts = [Contact(np.arange(len(rest)), *bearing, seabed.axial, seabed.lateral)]
         if line.sleeper:
             friction = Friction(line.sleeper.friction, line.sleeper.friction, _SLEEPER_GRIP, _SLEEPER_GRIP)
             stiffness = np.array([3e3 * pipe.bending_stiffness / reach**3 / (1 + line.half)])
             contacts.append(Contact(np.array([self._centre]), stiffness, np.zeros(1), friction, friction))
+        self.structure = Structure(pipe, beam, contacts, 5e-5 * weight * reach, service.temperature)
         self._laid = service.stages()[0].condition
         self.control = Control(self._step_size, 0.1 * step_scale, 0.02 * weight / pipe.outer_diameter)
 

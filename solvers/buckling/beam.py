@@ -15,11 +15,16 @@ FREEDOMS, BAND, SECTIONS = 5, 10, 3
 
 
 class Beam:
-    """A chain of elements that is free of stress at the (nodes, 5) positions `rest`."""
+    """A chain of elements that is free of stress at the (nodes, 5) positions `rest`.
 
-    def __init__(self, rest: Array) -> None:
+    An element longer than `longest_arch` has its axial force on its chord alone. As an arch it would buckle between
+    its nodes, where the real pipe is held by the seabed.
+    """
+
+    def __init__(self, rest: Array, longest_arch: float = math.inf) -> None:
         self.rest = rest
         self.lengths = np.linalg.norm(np.diff(rest[:, :3], axis=0), axis=1)
+        self._arching = (self.lengths <= longest_arch) / 30
         self.tributary = np.convolve(self.lengths, [0.5, 0.5])
         self._initial: Array = np.zeros((SECTIONS * len(self.lengths), 3))
         self._initial = self.strains(rest)
@@ -27,14 +32,14 @@ class Beam:
     def strains(self, nodes: Array) -> Array:
         """(sections, 3) stretch and curvatures."""
         strains = -self._initial
-        _add_strains(nodes, self.lengths, strains)
+        _add_strains(nodes, self.lengths, self._arching, strains)
         return strains
 
     def assemble(self, nodes: Array, forces: Array, tangents: Array) -> tuple[Array, Array, Array]:
         """From the sections' response: nodal forces, the tangent, and each element's tension and four end moments."""
         nodal, band = np.zeros_like(nodes), np.zeros((nodes.size, BAND)).T
         ends = np.zeros((len(self.lengths), 5))
-        _assemble(nodes, self.lengths, forces, tangents, nodal, band, ends)
+        _assemble(nodes, self.lengths, self._arching, forces, tangents, nodal, band, ends)
         return nodal, band, ends
 
 
@@ -47,10 +52,10 @@ def _chord(nodes: Array, e: int) -> tuple[float, float, float, float, float, flo
 
 
 @compiled
-def _add_strains(nodes: Array, lengths: Array, strains: Array) -> None:
+def _add_strains(nodes: Array, lengths: Array, arching: Array, strains: Array) -> None:
     for e in range(len(lengths)):
         dx, dy, dz, a1, a2, b1, b2 = _chord(nodes, e)
-        bowing = (2 * (a1 * a1 + a2 * a2 + b1 * b1 + b2 * b2) - a1 * a2 - b1 * b2) / 30
+        bowing = (2 * (a1 * a1 + a2 * a2 + b1 * b1 + b2 * b2) - a1 * a2 - b1 * b2) * arching[e]
         for p in range(SECTIONS):
             strains[SECTIONS * e + p, 0] += math.sqrt(dx * dx + dy * dy + dz * dz) / lengths[e] - 1 + bowing
             strains[SECTIONS * e + p, 1] += ((3 * p - 4) * a1 + (3 * p - 2) * a2) / lengths[e]
@@ -59,7 +64,7 @@ def _add_strains(nodes: Array, lengths: Array, strains: Array) -> None:
 
 @compiled
 def _assemble(
-    nodes: Array, lengths: Array, forces: Array, tangents: Array, nodal: Array, band: Array, ends: Array
+    nodes: Array, lengths: Array, arching: Array, forces: Array, tangents: Array, nodal: Array, band: Array, ends: Array
 ) -> None:
     # Local freedoms are the chord's length and the four end rotations.
     shape, local, turn = np.zeros((3, 5)), np.zeros((5, 5)), np.zeros((5, BAND))
@@ -67,9 +72,9 @@ def _assemble(
     turn[1, 3] = turn[2, 8] = turn[3, 4] = turn[4, 9] = 1.0
     for e in range(len(lengths)):
         dx, dy, dz, a1, a2, b1, b2 = _chord(nodes, e)
-        length = lengths[e]
-        shape[0, 0], shape[0, 1], shape[0, 2] = 1 / length, (4 * a1 - a2) / 30, (4 * a2 - a1) / 30
-        shape[0, 3], shape[0, 4] = (4 * b1 - b2) / 30, (4 * b2 - b1) / 30
+        length, arch = lengths[e], arching[e]
+        shape[0, 0], shape[0, 1], shape[0, 2] = 1 / length, (4 * a1 - a2) * arch, (4 * a2 - a1) * arch
+        shape[0, 3], shape[0, 4] = (4 * b1 - b2) * arch, (4 * b2 - b1) * arch
         local.fill(0.0)
         for p in range(SECTIONS):
             k, weight = SECTIONS * e + p, length * (4 if p == 1 else 1) / 6
@@ -83,8 +88,8 @@ def _assemble(
                     for j in range(5):
                         local[i, j] += row * shape[m, j]
         for i in range(1, 5):
-            local[i, i] += 4 * ends[e, 0] * length / 30
-            local[i, i + 1 if i % 2 else i - 1] -= ends[e, 0] * length / 30
+            local[i, i] += 4 * ends[e, 0] * length * arch
+            local[i, i + 1 if i % 2 else i - 1] -= ends[e, 0] * length * arch
 
         level = math.sqrt(dx * dx + dy * dy)
         chord = math.sqrt(level * level + dz * dz)

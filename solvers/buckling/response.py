@@ -42,7 +42,10 @@ class Profile:
 
 @dataclass(frozen=True)
 class Path:
-    """Step by step: the stage's number, whether it adds compression, the force at x = 0 and the greatest sway."""
+    """Step by step: the stage's number, the force at x = 0 and the greatest sway.
+
+    `loading` marks the steps that add compression, up to first operation.
+    """
 
     stage: Array
     loading: Array
@@ -50,14 +53,17 @@ class Path:
     sway: Array
 
     def buckling_step(self) -> int | None:
-        """The step of the first peak of force from which the line sways away, under rising load."""
-        peak = 0
+        """The step of the highest peak of force from which the line sways away, under rising load.
+
+        The first peak is not always the highest: a pipe may slip on its sleeper before it breaks out of the seabed.
+        """
+        peak, peaks = 0, set()
         for k in range(1, len(self.force)):
             if not self.loading[k] or self.force[k] >= self.force[peak]:
                 peak = k
             elif 0 < _FALL * self.force[peak] < self.force[peak] - self.force[k] and self.sway[k] > self.sway[peak]:
-                return peak
-        return None
+                peaks.add(peak)
+        return max(peaks, key=lambda step: self.force[step], default=None)
 
 
 @dataclass(frozen=True)

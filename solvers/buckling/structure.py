@@ -46,10 +46,10 @@ class Structure:
     """It is in balance when no node lacks more than the force `tolerance`."""
 
     def __init__(
-        self, pipe: Pipe, rest: Array, contacts: Sequence[Contact], tolerance: float, temperature: float = 0.0
+        self, pipe: Pipe, beam: Beam, contacts: Sequence[Contact], tolerance: float, temperature: float = 0.0
     ) -> None:
-        self.beam, self.contacts, self.grips_axially = Beam(rest), contacts, True
-        elements = len(rest) - 1
+        self.beam, self.contacts, self.grips_axially = beam, contacts, True
+        rest, elements = beam.rest, len(beam.lengths)
         self.sections = Sections(pipe, SECTIONS * elements, temperature)
         self.state = State(rest, np.zeros((SECTIONS * elements, 3)), np.zeros((elements, 5)))
         self._tolerance = tolerance * np.array([1, 1, 1, pipe.outer_diameter, pipe.outer_diameter])

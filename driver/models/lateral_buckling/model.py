@@ -23,7 +23,7 @@ _MOST_DISSIPATION = 0.05
 # Elements longer than this many diameters miss the peak of a plastic strain.
 _COARSE = 6
 _OUTPUTS = {
-    "critical_force": Output("N", "effective compression at which the line first buckles"),
+    "critical_force": Output("N", "highest peak of effective compression at the buckle"),
     "post_buckle_force": Output("N", "effective compression in the buckle, in first operation"),
     "anchor_force": Output("N", "effective compression at the anchors, in first operation"),
     "lateral_displacement": Output("mm", "greatest sideways movement"),

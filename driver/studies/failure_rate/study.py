@@ -37,7 +37,7 @@ class FailureRate(Study):
         self.assessor = Assessor(options, self.model, self.population, self.surrogate, outputs, probabilities)
 
     def plan(self) -> str:
-        return self.assessor.phrase()
+        return self.assessor.phrase() + ", then a sensitivity study" * self.options.sensitivity
 
     def make_runs(self, campaign: Campaign) -> None:
         if self.assessor.train(campaign) is None:
@@ -56,7 +56,7 @@ class FailureRate(Study):
                     f"The {found.method} method takes no sample of the population, so there are no statistics."
                 )
         if self.options.sensitivity:
-            sections.append(significance(self, campaign, self.population, assessor.outputs))
+            sections.append(significance(self, campaign, self.population, assessor.outputs, found.trained))
         if found.trained:
             sections.append(training_section(found.trained, self.model, assessor.deciding))
         return Findings(headline(found, self.options.failure), sections)
