@@ -13,11 +13,13 @@ import correlation
 import fatigue
 import flowline
 import fracture
+import lateral_buckling
 import toolbox
 from measuring import PeerMissingError
 
 BENCHMARKS = {**flowline.BENCHMARKS, **fracture.BENCHMARKS, **fatigue.BENCHMARKS, **toolbox.BENCHMARKS}
 BENCHMARKS |= correlation.BENCHMARKS
+BENCHMARKS |= lateral_buckling.BENCHMARKS
 
 
 def main(names: list[str]) -> None:

@@ -21,7 +21,9 @@ from .presentation import buckle_fields, buckle_sections
 _MOST_STRAIN = 0.02
 _MOST_DISSIPATION = 0.05
 # Elements longer than this many diameters miss the peak of a plastic strain.
-_COARSE = 6
+_COARSE = 10
+# A bending strain below this is none.
+_STRAIGHT = 2e-5
 _OUTPUTS = {
     "critical_force": Output("N", "highest peak of effective compression at the buckle"),
     "post_buckle_force": Output("N", "effective compression in the buckle, in first operation"),
@@ -57,6 +59,7 @@ class LateralBuckling(Model):
         "snap": f"The line snapped, and dashpots took over {_MOST_DISSIPATION:.0%} as much energy as its bends hold. "
         "Inertia, which could carry it further, is not modelled.",
         "anchors": "The buckle or a free span reaches the anchors, whose clamps then shape it; lengthen spacing.",
+        "coarse": f"The line bends sharply where elements are over {_COARSE} diameters long; lower element_size.",
         "strain": f"The strain exceeds {_MOST_STRAIN:.0%}. The section is taken to stay round, which it will not.",
         "slender": f"D/t exceeds {MOST_SLENDERNESS}, beyond the range of the local-buckling formula.",
     }
@@ -78,8 +81,6 @@ class LateralBuckling(Model):
 
     def doubts(self, values: Mapping[str, float]) -> list[str]:
         found = []
-        if values.get("element_size", 0.0) > _COARSE * values["outer_diameter"]:
-            found.append(f"element_size is over {_COARSE} diameters, so the peak strain may be missed.")
         if "sleeper_friction" in values and not values["sleeper_height"]:
             found.append("There is no sleeper, so sleeper_friction does nothing; give sleeper_height.")
         if values["liner_thickness"] and "wrinkling_strain" not in values:
@@ -127,13 +128,14 @@ class LateralBuckling(Model):
             "stabilisation_energy": response.stabilisation_energy,
         }
         checks = self._checks(values, found, response)
-        near_anchors = np.abs(response.rest[:, 0]) > 0.45 * values["spacing"]
+        bending = radius * np.max([each.curvature for each in profiles], axis=0)
+        coarse = np.gradient(response.rest[:, 0]) > _COARSE * 2 * radius
         wall = values["wall_thickness"] - values["corrosion_allowance"]
         flags = {
             "no peak": response.buckling_stage is None,
             "snap": response.stabilisation_energy > _MOST_DISSIPATION * response.bending_energy,
-            "anchors": max(np.abs(each.displacement[near_anchors, 1]).max() for each in profiles) > radius / 10
-            or max(each.free_span for each in profiles) > 0.45 * values["spacing"],
+            "anchors": bending[[0, -1]].max() > _STRAIGHT,
+            "coarse": bending[coarse].max(initial=0) > max(bending.max() / 2, _STRAIGHT),
             "strain": max(found["tensile_strain"], found["compressive_strain"]) > _MOST_STRAIN,
             "slender": 2 * radius / wall > MOST_SLENDERNESS,
         }

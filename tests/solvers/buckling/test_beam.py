@@ -45,7 +45,6 @@ def column_deflection(force, bow, way=1):
 def test_euler_load_from_the_growth_of_a_bow(way):
     force, bow = 0.8 * EULER, 5.0
     found = force / (1 - bow / column_deflection(force, bow, way))
-    print(f"Euler {found / EULER - 1:.2e}")
     assert found == pytest.approx(EULER, rel=0.005)
 
 
@@ -53,7 +52,6 @@ def test_euler_load_from_the_growth_of_a_bow(way):
 def test_elastica(end_slope):
     k = math.sin(math.radians(end_slope) / 2)
     found, exact = column_deflection(EULER * (2 * ellipk(k**2) / math.pi) ** 2, 0.5), LENGTH * k / ellipk(k**2)
-    print(f"elastica {found / exact - 1:.2e}")
     assert found == pytest.approx(exact, rel=0.005)
 
 
@@ -62,7 +60,6 @@ def test_elastica(end_slope):
 def test_plastic_moment(direction, temperature, strength):
     strains = 1e-3 * np.array([[0, math.cos(direction), math.sin(direction)]])
     moment = np.hypot(*Sections(PERFECT, 1, temperature).respond(strains, 0.0, temperature)[0][0, 1:])
-    print(f"plastic moment {moment / (PLASTIC_MOMENT * strength / 450) - 1:.2e}")
     assert moment == pytest.approx(PLASTIC_MOMENT * strength / 450, rel=0.01)
 
 

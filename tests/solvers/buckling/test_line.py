@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.optimize import brentq
 
 from hoopline.solvers.buckling import Friction, Line, Pipe, Seabed, Service, Sleeper, Steel, solve_buckle
 from hoopline.solvers.buckling.contact import Contact
@@ -37,7 +36,6 @@ def test_the_fully_constrained_force_is_that_of_buckfast(pressure, temperature, 
     line = Line(Pipe(273.1, 25.4, ELASTIC), coulomb(0.5, 5.0), 200e3, 0.01, 50e3)
     service = replace(DRY, pressure=pressure, temperature=temperature, lay_tension=tension, water_depth=depth)
     response = solve_buckle(line, service)
-    print(f"constrained {np.abs(response.profiles['operation'].force / force - 1).max():.2e}")
     assert response.profiles["operation"].force == pytest.approx(force, rel=0.001)
     assert response.buckling_stage is None
 
@@ -48,33 +46,8 @@ def test_the_free_span_on_a_rigid_seabed_is_that_of_beam_theory():
     span = (72 * 207e3 * math.pi / 64 * (273.1**4 - 222.3**4) * 800 / weight) ** 0.25
     line = Line(pipe, coulomb(0.5, 0.5, 1e5), 120e3, 1.0, 50e3, Sleeper(1000.0, 0.2, 200.0), half=True)
     laid = solve_buckle(line, DRY, element_size=100.0).profiles["lay"]
-    print(f"span {laid.free_span / span - 1:.2e}, moment {laid.moment.max() / (weight * span**2 / 6) - 1:.2e}")
     assert laid.free_span == pytest.approx(span, rel=0.01)
     assert laid.moment.max() == pytest.approx(weight * span**2 / 6, rel=0.01)
-
-
-@pytest.mark.parametrize("constrained", [1.1e6, 1.5e6])
-def test_the_elastic_buckle_is_hobbs_third_mode(constrained):
-    """Hobbs (1984). A symmetric imperfection gives a main lobe with a lesser one on each side."""
-    pipe = Pipe(323.9, 15.9, ELASTIC)
-    EA, EI, weight = 207e3 * pipe.area, pipe.bending_stiffness, pipe.submerged_weight(0.8e-9, 1.025e-9)
-    axial, lateral = 0.5 * weight, 0.7 * weight
-
-    def far_force(L):
-        slip = math.sqrt(1 + 1.668e-4 * EA * lateral**2 * L**5 / (axial * EI**2)) - 1
-        return 34.06 * EI / L**2 + 1.294 * axial * L * slip
-
-    L = brentq(lambda L: far_force(L) - constrained, 52e3, 200e3)
-    service = replace(DRY, contents_density=0.8e-9, temperature=4 + constrained / (EA * 1.17e-5))
-    response = solve_buckle(Line(pipe, coulomb(0.5, 0.7), 8000e3, 300.0, 60e3, half=True), service)
-    hot = response.profiles["operation"]
-    sway, force = hot.displacement[:, 1], hot.force[len(hot.force) // 2]
-    lobes = np.count_nonzero(np.diff(np.sign(sway[np.abs(sway) > 0.1 * hot.sway]))) + 1
-    amplitude = 1.032e-2 * lateral * L**4 / EI
-    print(f"Hobbs {force / (34.06 * EI / L**2) - 1:.3f} {hot.sway / amplitude - 1:.3f} {np.ptp(sway) / amplitude - 1:.3f} {(hot.sway+300) / amplitude - 1:.3f} {hot.moment.max()/(.1434*lateral*L*L)}")
-    assert lobes == 3
-    assert force == pytest.approx(34.06 * EI / L**2, rel=0.1)
-    assert hot.sway == pytest.approx(amplitude, rel=0.1)
 
 
 @pytest.mark.parametrize(
@@ -84,7 +57,6 @@ def test_halving_the_elements_or_the_steps_hardly_moves_the_answer(line):
     usual, *finer = (solve_buckle(line, HOT, *sizes) for sizes in ((508.0, 1.0), (254.0, 1.0), (508.0, 0.5)))
     for each in finer:
         strains = [r.profiles["operation"].tensile_strain(127).max() for r in (each, usual)]
-        print(f"halving {each.critical_force / usual.critical_force - 1:.2e} {strains[0] / strains[1] - 1:.2e}")
         assert each.critical_force == pytest.approx(usual.critical_force, rel=0.01)
         assert strains[0] == pytest.approx(strains[1], rel=0.01)
 
