@@ -25,7 +25,13 @@ _TAIL, _USUAL_TAIL = "estimate_tail", 0.05
 _MOST_MISFIT = 0.05
 _FORMS: dict[str, list[tuple[str, ...]]] = {
     "normal": _BY_MOMENTS,
-    "lognormal": [*_BY_MOMENTS, ("log_mean", "log_std"), ("median", "log_std"), (*_ESTIMATES,), *combinations(_ESTIMATES, 2)],
+    "lognormal": [
+        *_BY_MOMENTS,
+        ("log_mean", "log_std"),
+        ("median", "log_std"),
+        (*_ESTIMATES,),
+        *combinations(_ESTIMATES, 2),
+    ],
     "gumbel": [*_BY_MOMENTS, ("location", "scale")],
     "gamma": [*_BY_MOMENTS, ("shape", "scale")],
     "weibull": [("shape", "scale"), *_BY_MOMENTS],

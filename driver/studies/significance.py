@@ -15,7 +15,9 @@ _SAMPLES = 200
 _SURROGATE_SAMPLES = 10_000
 
 
-def significance(study: Study, campaign: Campaign, population: Population, outputs: Sequence[str], trained: Trained | None = None) -> Section:
+def significance(
+    study: Study, campaign: Campaign, population: Population, outputs: Sequence[str], trained: Trained | None = None
+) -> Section:
     table = {"kind": "sensitivity", "outputs": list(outputs), "samples": _SURROGATE_SAMPLES if trained else _SAMPLES}
     with campaign.aside(population) as warnings:
         sensitivity = Sensitivity.read(table, study.model, population, study.surrogate, study.directory)

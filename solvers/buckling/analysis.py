@@ -25,7 +25,7 @@ def solve_buckle(line: Line, service: Service, element_size: float | None = None
         start, loads = loads, model.loads(stage)
         try:
             for step in follow(structure, start, loads, model.control):
-                rising = loads.free_strain > start.free_strain and OPERATION not in profiles
+                rising = loads.free_strain > start.free_strain
                 path.append((number, rising, model.force(step.state), model.sway(step.state)))
                 dissipated += step.dissipated
         except ConvergenceError as error:
@@ -34,7 +34,9 @@ def solve_buckle(line: Line, service: Service, element_size: float | None = None
         energy = np.trapezoid(profile.moment**2, model.whole(structure.beam.rest[:, 0], -1))
         bending = max(bending, float(energy) / (2 * line.pipe.bending_stiffness))
     rest = model.whole(structure.beam.rest[:, :3], np.array([-1, 1, 1]))
-    return Response(rest, profiles, Path(*np.array(path).T), dissipated * (1 + line.half), bending)
+    stages, loading, force, sway = np.array(path).T
+    history = Path(stages, loading, force, sway, list(profiles).index(OPERATION))
+    return Response(rest, profiles, history, dissipated * (1 + line.half), bending)
 
 
 class _Model:

@@ -7,8 +7,10 @@ import numpy as np
 from ..arrays import Array
 from .stages import Stage
 
-# The force must fall by this share of its peak, under rising load, to count as a buckle.
+# The force must fall by this share of its peak to count as a buckle.
 _FALL = 0.005
+# Under falling load, the sway must also grow by this share of its greatest.
+_GONE = 0.02
 
 
 @dataclass(frozen=True)
@@ -44,24 +46,27 @@ class Profile:
 class Path:
     """Step by step: the stage's number, the force at x = 0 and the greatest sway.
 
-    `loading` marks the steps that add compression, up to first operation.
+    `loading` marks the steps that add compression, and `operating` is the number of the stage of first operation.
     """
 
     stage: Array
     loading: Array
     force: Array
     sway: Array
+    operating: int
 
     def buckling_step(self) -> int | None:
-        """The step of the highest peak of force from which the line sways away, under rising load.
+        """The step of the highest peak of force from which the line sways away, up to first operation.
 
         The first peak is not always the highest: a pipe may slip on its sleeper before it breaks out of the seabed.
+        One that is on the verge at the end of a test may go just as the load comes off.
         """
         peak, peaks = 0, set()
-        for k in range(1, len(self.force)):
-            if not self.loading[k] or self.force[k] >= self.force[peak]:
+        for k in range(1, int(np.count_nonzero(self.stage <= self.operating))):
+            fall, growth = self.force[peak] - self.force[k], self.sway[k] - self.sway[peak]
+            if self.loading[k] and (fall <= 0 or not self.loading[k - 1]):
                 peak = k
-            elif 0 < _FALL * self.force[peak] < self.force[peak] - self.force[k] and self.sway[k] > self.sway[peak]:
+            elif 0 < _FALL * self.force[peak] < fall and growth > (0 if self.loading[k] else _GONE * self.sway.max()):
                 peaks.add(peak)
         return max(peaks, key=lambda step: self.force[step], default=None)
 
@@ -85,7 +90,7 @@ class Response:
     @property
     def buckling_stage(self) -> str | None:
         step = self.path.buckling_step()
-        return None if step is None else list(self.profiles)[int(self.path.stage[step + 1])]
+        return None if step is None else list(self.profiles)[int(self.path.stage[step])]
 
     def feed_in(self, stage: str) -> float:
         """The length that has slid towards the buckle from both sides since laying."""

@@ -13,6 +13,7 @@ from .structure import Loads, State, Structure
 
 _MOST_ATTEMPTS = 20_000
 _LEAST_STEP = 1e-4
+_SETTLED = 1e-3
 # The range of the damping, relative to its first value. Below it the dashpots are removed.
 _LEAST_DAMPING, _MOST_DAMPING = 0.05, 1e9
 
@@ -62,8 +63,11 @@ def follow(structure: Structure, start: Loads, end: Loads, control: Control) -> 
         if damping:
             damping *= max(size, 0.3)
             damping, step = damping if damping > _LEAST_DAMPING * control.damping else 0.0, 0.0
-        elif share == 1:
+        elif done == 1 and size < _SETTLED:
             return
+        elif share == 1:
+            # Friction lags a little behind the contact forces, so the load is held until nothing more moves.
+            step = 0.0
         else:
             rate = move / (share - done) if share > done else np.zeros_like(move)
             step = min(max(step / max(size, 0.5), least), control.longest)

@@ -107,7 +107,10 @@ def line_from(values: Mapping[str, float], options: BucklingOptions) -> Line:
         breakout = values.get(f"{way}_breakout_friction", residual)
         return Friction(breakout, residual, values[f"{way}_breakout_distance"], values[f"{way}_residual_distance"])
 
-    axial, lateral = friction("axial", values["axial_friction"]), friction("lateral", values["lateral_residual_friction"])
+    axial, lateral = (
+        friction("axial", values["axial_friction"]),
+        friction("lateral", values["lateral_residual_friction"]),
+    )
     sleeper = Sleeper(values["sleeper_height"], values.get("sleeper_friction", 0.0), values["sleeper_settlement"])
     return Line(
         Pipe(values["outer_diameter"], values["wall_thickness"], steel, *layers),
@@ -170,7 +173,10 @@ def _service_faults(pipe: Pipe, service: Service, collapse_given: bool) -> Itera
     if steel.plastic and not 0 < strength < PROOF_STRAIN * steel.E:
         yield "yield_strength", f"must, once de-rated, lie between 0 and {PROOF_STRAIN:.1%} of E; check both"
     if service.temperature > (hottest := DERATING[steel.derating][0][-1]):
-        yield "temperature", f'is beyond the de-rating curve ({hottest:g} degC); de-rate by hand, with derating = "none"'
+        yield (
+            "temperature",
+            f'is beyond the de-rating curve ({hottest:g} degC); de-rate by hand, with derating = "none"',
+        )
     if service.temperature < service.ambient_temperature:
         yield "temperature", "must be at least ambient_temperature"
     if pipe.submerged_weight(0.0, service.water_density) <= 0:

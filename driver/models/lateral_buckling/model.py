@@ -52,12 +52,12 @@ class LateralBuckling(Model):
     options_class = BucklingOptions
     version = 1
     options: BucklingOptions
-    seconds_per_run = 0.5
+    seconds_per_run = 0.7
     cautions: ClassVar[Mapping[str, str]] = {
         "no peak": "The force never peaked: the line did not buckle, or it bent gradually. critical_force is only the "
         "greatest force reached.",
         "snap": f"The line snapped, and dashpots took over {_MOST_DISSIPATION:.0%} as much energy as its bends hold. "
-        "Inertia, which could carry it further, is not modelled.",
+        "Inertia is not modelled, so the shape after the snap is uncertain.",
         "anchors": "The buckle or a free span reaches the anchors, whose clamps then shape it; lengthen spacing.",
         "coarse": f"The line bends sharply where elements are over {_COARSE} diameters long; lower element_size.",
         "strain": f"The strain exceeds {_MOST_STRAIN:.0%}. The section is taken to stay round, which it will not.",

@@ -24,7 +24,8 @@ class Forgetful(Contact):
         super().add(nodes, self.laid, level, grips_axially, nodal, band)
 
     def commit(self):
-        self.normal = self._pressing.copy()
+        super().commit()
+        self._state[:] = 0
 
 
 def against_mode_three(constrained):

@@ -51,7 +51,13 @@ def test_the_free_span_on_a_rigid_seabed_is_that_of_beam_theory():
 
 
 @pytest.mark.parametrize(
-    "line", [FLOWLINE, replace(FLOWLINE, out_of_straightness=100.0), replace(FLOWLINE, sleeper=None)]
+    "line",
+    [
+        FLOWLINE,
+        replace(FLOWLINE, sleeper=None),
+        pytest.param(replace(FLOWLINE, out_of_straightness=100.0), marks=pytest.mark.slow),
+        replace(FLOWLINE, out_of_straightness=100.0, sleeper=Sleeper(1000.0, 0.3, 400.0)),
+    ],
 )
 def test_halving_the_elements_or_the_steps_hardly_moves_the_answer(line):
     usual, *finer = (solve_buckle(line, HOT, *sizes) for sizes in ((508.0, 1.0), (254.0, 1.0), (508.0, 0.5)))
@@ -75,6 +81,15 @@ def test_a_snap_ends_in_equilibrium_with_friction_and_reports_its_energy():
     climb = np.diff(np.interp([400e3, 1000e3], x, hot.force))[0] / 600e3
     assert response.stabilisation_energy > 0
     assert climb == pytest.approx(0.31 * FLOWLINE.pipe.submerged_weight(0.69e-9, 1.038e-9), rel=0.01)
+
+
+@pytest.mark.parametrize(("spacing", "settlement"), [(1700e3, 400.0), (500e3, 200.0)])
+def test_a_buckle_at_the_very_end_of_the_pressure_test_is_not_missed(spacing, settlement):
+    """These lines are on the verge at 600 bar. A higher test must find the same critical force."""
+    seabed = Seabed(Friction(0.28, 0.28, 5.0, 5.0), Friction(1.31, 0.5, 30.0, 1000.0), 0.1)
+    line = Line(FLOWLINE.pipe, seabed, spacing, 100.0, 70e3, Sleeper(1000.0, 0.3, settlement), half=True)
+    verge, beyond = (solve_buckle(line, replace(HOT, lay_tension=70e3, test_pressure=p)) for p in (60.0, 65.0))
+    assert verge.critical_force == pytest.approx(beyond.critical_force, rel=0.01)
 
 
 def test_friction_breaks_out_falls_to_its_residual_and_reverses():
