@@ -51,7 +51,7 @@ class _Model:
         # Weight bends the pipe by about a diameter over this length. Buckles and spans are a few times as long.
         weight = pipe.submerged_weight(service.contents_density, service.water_density)
         reach = (pipe.bending_stiffness * pipe.outer_diameter / weight) ** 0.25
-        self._force_step = 0.04 * pipe.bending_stiffness / reach**2
+        self._force_step = 0.02 * pipe.bending_stiffness / reach**2
 
         rest = line.nodes(min(element_size, line.imperfection_length / 8), 3 * reach)
         self._sunk = rest[:, 2] = -self._empty / seabed.stiffness
@@ -131,7 +131,7 @@ class _Model:
         growth = 1 + 3 * self.sway(last) / diameter
         _, sideways, upwards = np.abs(state.nodes - last.nodes)[:, :3].max(axis=0) / diameter
         force = abs(self.force(state) - self.force(last)) / self._force_step
-        sizes = sideways / min(0.02 * growth, 0.6), upwards / 0.3, force / min(growth, 5)
+        sizes = sideways / min(0.02 * growth, 0.6), upwards / 0.3, force / min(growth, 10)
         return float(max(sizes)) / self._scale
 
     def _at_nodes(self, ends: Array) -> Array:

@@ -1,7 +1,7 @@
 """Nodes that bear on a level surface, with separate friction along and across the pipe.
 
-Friction's normal forces and directions are frozen during a solution. That keeps the tangent symmetric, and makes each
-solution the minimum of an energy, so that an unstable path shows itself.
+Friction takes its normal force and its directions from the last step. That keeps the tangent symmetric, and makes each
+step the minimum of an energy, so that an unstable path shows itself.
 """
 
 import math
@@ -19,7 +19,6 @@ class Contact:
 
     def __init__(self, at: Indices, stiffness: Array, normal: Array, axial: Friction, lateral: Friction) -> None:
         self.at, self.normal, self._stiffness = at, normal, stiffness
-        self._committed = normal
         self._laws = np.array([_law(axial), _law(lateral)])
         # Of each node and direction: the coefficient mobilised, and the distance slid.
         self._state = np.zeros((len(at), 2, 2))
@@ -30,12 +29,8 @@ class Contact:
         springs, history = (self._stiffness, self.normal, self._pressing), (self._state, self._trial)
         _add(self.at, nodes, last, level, 0 if grips_axially else 1, self._laws, springs, history, nodal, band)
 
-    def freeze(self, latest: bool) -> None:
-        """Give friction the normal forces of the latest solution, or else of the last one committed."""
-        self.normal = self._pressing.copy() if latest else self._committed
-
     def commit(self) -> None:
-        self.normal = self._committed = self._pressing.copy()
+        self.normal = self._pressing.copy()
         self._state = self._trial * (self.normal > 0)[:, None, None]
 
 

@@ -68,16 +68,6 @@ class Structure:
 
     def balance(self, loads: Loads, guess: Array, damping: float) -> State | None:
         """The equilibrium nearest downhill from `guess`, or None. It lasts only if it is committed next."""
-        # The second solution corrects friction for the change in contact forces, which on a sleeper sets the peak.
-        for latest in (False, True):
-            for contact in self.contacts:
-                contact.freeze(latest)
-            if (state := self._newton(loads, guess, damping)) is None:
-                break
-            guess = state.nodes
-        return state
-
-    def _newton(self, loads: Loads, guess: Array, damping: float) -> State | None:
         state, excess, band = self._evaluate(guess, loads, damping)
         for _ in range(_MOST_ITERATIONS):
             if not np.isfinite(excess).all():

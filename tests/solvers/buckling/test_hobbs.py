@@ -24,8 +24,7 @@ class Forgetful(Contact):
         super().add(nodes, self.laid, level, grips_axially, nodal, band)
 
     def commit(self):
-        super().commit()
-        self._state[:] = 0
+        self.normal = self._pressing.copy()
 
 
 def against_mode_three(constrained):
