@@ -13,15 +13,14 @@ import correlation
 import fatigue
 import flowline
 import fracture
+import lateral_buckling
 import repair
 import route
 import toolbox
 from measuring import PeerMissingError
 
-BENCHMARKS = {**flowline.BENCHMARKS, **fracture.BENCHMARKS, **fatigue.BENCHMARKS, **toolbox.BENCHMARKS}
-BENCHMARKS |= correlation.BENCHMARKS
-BENCHMARKS |= repair.BENCHMARKS
-BENCHMARKS |= route.BENCHMARKS
+GROUPS = (flowline, fracture, fatigue, toolbox, correlation, repair, lateral_buckling, route)
+BENCHMARKS = {name: measure for group in GROUPS for name, measure in group.BENCHMARKS.items()}
 
 
 def main(names: list[str]) -> None:
