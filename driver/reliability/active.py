@@ -7,6 +7,7 @@ from the limit do not drown it.
 """
 
 import math
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -30,6 +31,7 @@ _COMPRESSIONS = (math.inf, 1.0, 0.1)
 # The design spans six standard deviations, beyond which lies about this much.
 _FLOOR = 1e-9
 _CALM_ROUNDS = 2
+_RECENT_ROUNDS = 5
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,7 @@ def active_learning(
     x = designs.cover(designs.latin_hypercube(min(first_runs(inputs), most_runs), inputs, rng, centred=True), reach)
     y, history, calm, probed = margin(x), [], 0, -1.0
     mixture: Mixture | None = None
+    recent: deque[tuple[Kriging, _Belief, Mixture]] = deque(maxlen=_RECENT_ROUNDS)
     while True:
         kriging = _fit(x, y)
         if kriging is None:
@@ -74,6 +77,7 @@ def active_learning(
             lower, upper = (1 - 3.7 / len(y), 1.0) if certain else (0.0, 3.7 / len(y))
             return Estimate(float(certain), lower, upper, warnings=["The margin is the same in every run."])
         belief, mixture = _survey(kriging, mixture, inputs, rng)
+        recent.append((kriging, belief, mixture))
         history.append((len(y), belief.probability, *belief.bounds()))
         settled = belief.weights @ belief.doubt <= precision / 2 * max(belief.probability, _FLOOR)
         steady = len(history) > 1 and abs(history[-2][1] - belief.probability) <= 2 * precision * max(
@@ -91,12 +95,16 @@ def active_learning(
         new = np.clip(new, *(1.3 * reach))
         x, y = np.vstack([x, new]), np.append(y, margin(new))
 
+    if calm < _CALM_ROUNDS:
+        # At a kink, a round's fit can be wild. Take the median round, and let the last one widen its interval.
+        kriging, belief, mixture = sorted(recent, key=lambda kept: kept[1].probability)[len(recent) // 2]
     if belief.probability < _FLOOR / 10:
-        return Estimate(0.0, 0.0, max(belief.bounds()[1], _FLOOR), history=history)
+        return Estimate(0.0, 0.0, max(belief.bounds()[1], history[-1][3], _FLOOR), history=history)
     final = sample_from(
         mixture, lambda points: kriging.predict(points)[:, 0], precision / 10, Effort(20_000, 2_000_000), rng
     )
-    lower, upper = (bound / belief.probability for bound in belief.bounds())
+    bounds = (*belief.bounds(), *history[-1][2:])
+    lower, upper = min(bounds) / belief.probability, max(bounds) / belief.probability
     lower, upper = min(final.lower * lower, final.probability), min(final.upper * upper, 1.0)
     estimate = Estimate(final.probability, lower, upper, 0.0, final.design_point, history)
     if calm < _CALM_ROUNDS:
