@@ -1,6 +1,7 @@
 """The base of every table of options in a case file, and its errors in plain words."""
 
 from collections.abc import Mapping
+from importlib import import_module
 from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
@@ -55,3 +56,9 @@ def choose(table: Mapping[str, Any], key: str, choices: Mapping[str, T]) -> T:
     if not isinstance(table[key], str) or table[key] not in choices:
         raise CaseError(f"unknown {key} '{table[key]}'; {suggestion(str(table[key]), choices)}", key)
     return choices[table[key]]
+
+
+def chosen_class(table: Mapping[str, Any], classes: Mapping[str, str], package: str) -> Any:
+    """The class that a table's `kind` names. `classes` holds "module:name" within `package`, loaded on demand."""
+    module, name = choose(table, "kind", classes).split(":")
+    return getattr(import_module(f".{module}", package), name)

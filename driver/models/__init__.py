@@ -1,10 +1,9 @@
 """Models: named inputs with units to named outputs. A new one is one module and one line in `MODELS`."""
 
 from collections.abc import Mapping
-from importlib import import_module
 from typing import Any
 
-from ..case.options import choose
+from ..case.options import chosen_class
 from .base import Model
 
 # Modules load on demand, so a case pays only for its own model.
@@ -25,6 +24,5 @@ MODELS = {
 
 def model_class(table: Mapping[str, Any]) -> type[Model]:
     """The class that a [model] table's `kind` names."""
-    module, name = choose(table, "kind", MODELS).split(":")
-    found: type[Model] = getattr(import_module(f".{module}", __name__), name)
+    found: type[Model] = chosen_class(table, MODELS, __name__)
     return found

@@ -1,10 +1,9 @@
 """Studies: one question put to any model. A new one is one module and one line in `STUDIES`."""
 
 from collections.abc import Mapping
-from importlib import import_module
 from typing import Any
 
-from ..case.options import choose
+from ..case.options import chosen_class
 from .base import Study
 
 STUDIES = {
@@ -23,6 +22,5 @@ STUDIES = {
 
 def study_class(table: Mapping[str, Any]) -> type[Study]:
     """The class that a [study] table's `kind` names."""
-    module, name = choose(table, "kind", STUDIES).split(":")
-    found: type[Study] = getattr(import_module(f".{module}", __name__), name)
+    found: type[Study] = chosen_class(table, STUDIES, __name__)
     return found

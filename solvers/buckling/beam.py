@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ..arrays import Array
-from .compiled import compiled
+from ..compiled import compiled
 
 FREEDOMS, BAND, SECTIONS = 5, 10, 3
 

@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from ..arrays import Array, Indices
+from ..compiled import compiled
 from .beam import FREEDOMS
-from .compiled import compiled
 from .line import Friction
 
 

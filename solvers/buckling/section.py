@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from ..arrays import Array
-from .compiled import compiled
+from ..compiled import compiled
 from .pipe import PROOF_STRAIN, Pipe
 
 AROUND = 24

@@ -8,17 +8,14 @@ Numba's cache does not notice a change in another file, so all compiled code is 
 """
 
 import heapq
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Array, Indices
+from ..compiled import compiled_with
 from .spline import PAD
-
-F = TypeVar("F", bound=Callable[..., Any])
 
 _MOST_ITERATIONS = 40
 # The largest movement of the subset's edge, in pixels, in the last iteration.
@@ -37,17 +34,8 @@ class Pair(NamedTuple):
     half: int
 
 
-def _compiled(function: F) -> F:
-    # Not full fast-math, which would assume away the NaN of a diverging warp.
-    options: dict[str, Any] = {
-        "nogil": True,
-        "error_model": "numpy",
-        "fastmath": {"contract", "reassoc", "arcp", "nsz"},
-    }
-    try:
-        return cast(F, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # There is nowhere to write a cache.
-        return cast(F, numba.njit(**options)(function))
+# Not full fast-math, which would assume away the NaN of a diverging warp.
+_compiled = compiled_with(nogil=True, fastmath={"contract", "reassoc", "arcp", "nsz"})
 
 
 @_compiled

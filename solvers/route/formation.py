@@ -7,17 +7,14 @@ at the site that the constrained force reaches first, among those that friction 
 Numba's cache does not notice a change in another file, so all compiled code is in this one.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Array, Scalar
-
-F = TypeVar("F", bound=Callable[..., Any])
+from ..compiled import compiled
 
 
 @dataclass(frozen=True)
@@ -73,14 +70,7 @@ def form_buckles(position: Array, length: float, conditions: Sequence[Condition]
     return Formation(buckled, spacing, np.minimum(limit, constrained))
 
 
-def _compiled(function: F) -> F:
-    try:
-        return cast(F, numba.njit(cache=True, error_model="numpy")(function))
-    except RuntimeError:  # There is nowhere to write a cache.
-        return cast(F, numba.njit(error_model="numpy")(function))
-
-
-@_compiled
+@compiled
 def _relieve(position: Array, site: int, post: float, half: float, slope: float, limit: Array, turn: Array) -> None:
     """Lower the force that friction allows round a buckle, within whose length no other can start."""
     for k in range(position.size):
@@ -90,7 +80,7 @@ def _relieve(position: Array, site: int, post: float, half: float, slope: float,
             turn[k] = np.inf
 
 
-@_compiled
+@compiled
 def _load(
     position: Array,
     before: Array,
@@ -126,7 +116,7 @@ def _load(
             _relieve(position, site, post[row, site], half[row, site], resistance[row], limit[row], turn)
 
 
-@_compiled
+@compiled
 def _slip_length(
     position: Array, constrained: Array, site: int, way: int, post: float, half: float, slope: float, most: float
 ) -> float:
@@ -149,7 +139,7 @@ def _slip_length(
     return most
 
 
-@_compiled
+@compiled
 def _find_anchors(
     position: Array,
     length: float,
